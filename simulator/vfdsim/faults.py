@@ -1,0 +1,39 @@
+"""The ways in which a line can misbehave."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Faults:
+    """All off by default. A probability runs from 0 to 1 and is drawn anew for each frame."""
+
+    echo: bool = False
+    """The adapter hears its own request."""
+    noise: float = 0.0
+    """Probability of stray bytes before or after a reply."""
+    split: float = 0.0
+    """Probability that a reply is delivered in pieces, 30 ms apart."""
+    late: float = 0.0
+    """Probability that a reply is held up for `late_by` seconds on its way to the master."""
+    late_by: float = 1.0
+    corrupt: float = 0.0
+    """Probability that a reply is damaged. The drive still obeyed."""
+    drop_replies: float = 0.0
+    drop_requests: float = 0.0
+    min_gap: float = 0.0
+    """Drives ignore a request that follows the last frame by fewer seconds than this."""
+    latency: float = 0.0
+    """Seconds each way between the master and the wire."""
+    babble: bool = False
+    """Endless junk, which also drowns every request."""
+
+    on_babble: Callable[[], None] | None = field(
+        default=None, init=False, repr=False, compare=False
+    )
+    """Set by the line: babble is the one fault that needs no frame to set it off."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+        if name == "babble" and value and (notify := getattr(self, "on_babble", None)):
+            notify()

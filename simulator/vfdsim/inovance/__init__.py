@@ -1,0 +1,1 @@
+"""The Inovance MD380 and its predecessor, the MD320."""

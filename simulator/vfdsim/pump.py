@@ -1,0 +1,45 @@
+"""An induction motor that turns a centrifugal pump."""
+
+import math
+from dataclasses import dataclass
+
+_NO_LOAD_SHARE = 0.35
+_DUTY_SHARE = 0.9  # a pump is matched to leave its motor some reserve
+
+
+@dataclass
+class Pump:
+    kilowatts: float = 4.0
+    volts: int = 380
+    hertz: float = 50.0
+    rpm: int = 2900
+    load: float = 1.0
+    """Factor on the healthy load: near 0 when dry, above 1 when binding."""
+
+    @property
+    def rated_current(self) -> float:
+        return round(1.9 * self.kilowatts + 1.2, 1)
+
+    def torque(self, frequency: float) -> float:
+        """Share of the rated torque; by the affinity laws it goes with the speed squared."""
+        return _DUTY_SHARE * self.pressure(frequency)
+
+    def current(self, frequency: float) -> float:
+        if frequency == 0:
+            return 0.0
+        rise = (_DUTY_SHARE - _NO_LOAD_SHARE) * self.pressure(frequency)
+        return self.rated_current * (_NO_LOAD_SHARE + rise)
+
+    def power(self, frequency: float) -> float:
+        return self.kilowatts * self.torque(frequency) * abs(frequency) / self.hertz
+
+    def voltage(self, frequency: float) -> float:
+        return self.volts * min(1.0, abs(frequency) / self.hertz)
+
+    def pressure(self, frequency: float) -> float:
+        """Share of the pressure that a healthy pump makes at its rated speed."""
+        return self.load * (frequency / self.hertz) ** 2
+
+    def frequency_for(self, pressure: float) -> float:
+        """The frequency that makes this pressure; infinite if none does."""
+        return self.hertz * math.sqrt(pressure / self.load) if self.load > 0 else math.inf
