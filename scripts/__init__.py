@@ -1,0 +1,1 @@
+"""Development tools: what `scripts/test` and `scripts/demo` are made of."""

@@ -1,0 +1,60 @@
+"""Finds the system's programs, and installs the missing ones with apt."""
+
+import os
+import shutil
+from pathlib import Path
+
+from .cache import locked
+from .steps import SetupFailed, announce, run
+
+# Debian leaves sbin off a user's PATH, and macOS keeps browsers in bundles.
+_OTHER_FOLDERS = (
+    "/usr/sbin",
+    "/usr/local/sbin",
+    "/opt/homebrew/sbin",
+    "/Applications/Chromium.app/Contents/MacOS",
+    "/Applications/Google Chrome.app/Contents/MacOS",
+)
+_OTHER_NAMES = {
+    "chromium": ("chromium-browser", "google-chrome", "Chromium", "Google Chrome"),
+    "g++": ("c++",),
+}
+
+
+def find(program: str) -> Path | None:
+    path = os.pathsep.join([*os.get_exec_path(), *_OTHER_FOLDERS])
+    for name in (program, *_OTHER_NAMES.get(program, ())):
+        if found := shutil.which(name, path=path):
+            return Path(found)
+    return None
+
+
+def locate(program: str) -> Path:
+    """Return the path of a program that should be there by now."""
+    if found := find(program):
+        return found
+    raise SetupFailed(f"{program} is missing. Install it, or let scripts/test do that.")
+
+
+def require(*programs: str) -> None:
+    """Install those programs that are missing; each has the name of its Debian package."""
+    if missing := [program for program in programs if not find(program)]:
+        install(*missing)
+
+
+def install(*packages: str) -> None:
+    names = " ".join(packages)
+    advice = f"Install with your system's package manager, then try again: {names}"
+    sudo = [] if os.geteuid() == 0 else ["sudo"]
+    if not all(shutil.which(program) for program in (*sudo, "apt-get")):
+        raise SetupFailed(advice)
+
+    announce(f"installing {names} with apt")
+    apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    apt += ["-o", "DPkg::Lock::Timeout=120"]
+    with locked("apt"):
+        try:
+            run(*apt, "update")
+            run(*apt, "install", "-y", "--no-install-recommends", *packages)
+        except SetupFailed as error:
+            raise SetupFailed(f"{error}\n{advice}") from error
