@@ -3,5 +3,24 @@
 from .faults import Faults
 from .line import Frame, SimLine
 from .models import MODELS, SimDrive, make_drive
+from .servers.esphome import serve_esphome
+from .servers.modbus_tcp import serve_modbus_tcp
+from .servers.pseudo_terminal import serve_pty
+from .servers.rfc2217 import serve_rfc2217
+from .servers.server import Server
+from .servers.transparent import serve_socket
 
-__all__ = ["MODELS", "Faults", "Frame", "SimDrive", "SimLine", "make_drive"]
+__all__ = [
+    "MODELS",
+    "Faults",
+    "Frame",
+    "Server",
+    "SimDrive",
+    "SimLine",
+    "make_drive",
+    "serve_esphome",
+    "serve_modbus_tcp",
+    "serve_pty",
+    "serve_rfc2217",
+    "serve_socket",
+]

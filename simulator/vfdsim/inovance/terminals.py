@@ -68,4 +68,6 @@ class Terminals:
         return levels
 
     def _function(self, name: str) -> int:
-        return self._control.parameters[name] if name in self._control.parameters else 0
+        if name not in self._control.parameters:
+            return 0  # the MD320 has no virtual outputs
+        return self._control.parameters[name]

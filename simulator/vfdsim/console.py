@@ -1,0 +1,111 @@
+"""Typed commands that stand in for a person at the drives."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from .models import SimDrive
+
+
+class _Command(NamedTuple):
+    arguments: str
+    purpose: str
+    action: Callable[..., str | None]
+    """Returns what to print, or None for the drive's status."""
+
+
+def _whole_number(text: str) -> int:
+    try:
+        return int(text, 16 if text.lower().startswith("0x") else 10)
+    except ValueError:
+        raise ValueError(f"{text!r} is not a whole number.") from None
+
+
+def _get(drive: SimDrive, name: str) -> str:
+    return f"{name} = {drive.get(name)}"
+
+
+def _set(drive: SimDrive, name: str, value: str) -> str:
+    drive.set(name, _whole_number(value))
+    return _get(drive, name)
+
+
+def _load(drive: SimDrive, text: str) -> None:
+    try:
+        factor = float(text)
+    except ValueError:
+        factor = math.nan
+    if not 0 <= factor <= 10:
+        raise ValueError(f"The load is a number from 0 to 10, not {text!r}.")
+    drive.load = factor
+
+
+_COMMANDS = {
+    "start": _Command("", "start it from its keypad", lambda d: d.keypad_start()),
+    "stop": _Command("", "stop it from its keypad", lambda d: d.keypad_stop()),
+    "trip": _Command("CODE", "trip it with a fault", lambda d, code: d.trip(_whole_number(code))),
+    "reset": _Command("", "clear its fault from its keypad", lambda d: d.keypad_reset()),
+    "off": _Command("", "cut its power", lambda d: d.power_off()),
+    "on": _Command("", "restore its power", lambda d: d.power_on()),
+    "get": _Command("NAME", "show a parameter's raw value", _get),
+    "set": _Command("NAME VALUE", "key in a parameter's raw value", _set),
+    "load": _Command("FACTOR", "scale the pump's load: 1 is healthy, 0 is dry", _load),
+}
+
+
+def perform(drives: Iterable[SimDrive], text: str) -> str:
+    """Carry out one typed line, and return what to print."""
+    if not text.strip():
+        return ""
+    verb, *words = text.split()
+    verb = verb.lower()
+    if verb == "help":
+        return _help()
+    if verb == "status":
+        return "\n".join(map(_status, drives))
+    if verb not in _COMMANDS:
+        return f"There is no command {verb!r}. Type help for the list."
+    command = _COMMANDS[verb]
+    if len(words) != 1 + len(command.arguments.split()):
+        return f"Type it as: {_usage(verb)}"
+    try:
+        drive = _find(list(drives), _whole_number(words[0]))
+        return command.action(drive, *words[1:]) or _status(drive)
+    except ValueError as error:
+        return str(error)
+
+
+def _find(drives: list[SimDrive], address: int) -> SimDrive:
+    for drive in drives:
+        if drive.address == address:
+            return drive
+    known = ", ".join(str(drive.address) for drive in drives)
+    raise ValueError(f"No drive has address {address}. The addresses are: {known}.")
+
+
+def _usage(verb: str) -> str:
+    return f"{verb} ADDRESS {_COMMANDS[verb].arguments}".rstrip()
+
+
+def _help() -> str:
+    rows = {"status": "show every drive"}
+    rows |= {_usage(verb): command.purpose for verb, command in _COMMANDS.items()}
+    return "\n".join(f"{usage:24}{purpose}" for usage, purpose in rows.items())
+
+
+def _status(drive: SimDrive) -> str:
+    label = f"{drive.address} {drive.model}"
+    if not drive.powered:
+        return f"{label}: off"
+    states = {
+        f"fault {drive.fault}": drive.fault,
+        "sleeping": drive.sleeping,
+        "jogging": drive.jogging,
+        "running": drive.run_command,
+        "stopping": drive.running,
+    }
+    state = next((name for name, holds in states.items() if holds), "stopped")
+    return (
+        f"{label}: {state}, {drive.frequency:.2f} Hz, {drive.current:.2f} A, "
+        f"setpoint {drive.setpoint:.2f} Hz"
+    )

@@ -1,0 +1,1 @@
+"""Ways for a master outside the process to reach a simulated line."""

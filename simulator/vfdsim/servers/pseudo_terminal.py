@@ -1,0 +1,80 @@
+"""A line behind a pseudo-terminal, standing in for a USB adapter."""
+
+import asyncio
+import os
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ..line import SimLine
+from .server import Server
+
+
+class PtyServer(Server):
+    def __init__(self, line: SimLine, link: str | os.PathLike[str] | None) -> None:
+        self.line = line
+        self.plugged = False
+        self._link = None if link is None else Path(link).absolute()
+
+    @property
+    def url(self) -> str:
+        return str(self._link or self._terminal.path)
+
+    async def replug(self) -> None:
+        """Appear as a new device, which may have a new name; the link follows it."""
+        from .terminal import Terminal  # here, so that the other servers work on Windows
+
+        await self.unplug()
+        self._terminal = Terminal(self.line.baudrate)
+        try:
+            self._make_link()
+        except OSError:
+            self._terminal.close()
+            raise
+        self._tap = self.line.attach(self._from_line)
+        asyncio.get_running_loop().add_reader(self._terminal.fd, self._from_client)
+        self.plugged = True
+
+    async def unplug(self) -> None:
+        """Vanish: the path goes, and a client's open descriptor fails."""
+        if not self.plugged:
+            return
+        self.plugged = False
+        asyncio.get_running_loop().remove_reader(self._terminal.fd)
+        self._tap.close()
+        self._remove_link()
+        self._terminal.close()
+
+    async def close(self) -> None:
+        await self.unplug()
+
+    def _make_link(self) -> None:
+        if self._link is not None:
+            # A link left by a killed run is replaced; anything else there is not ours.
+            if self._link.is_symlink():
+                self._link.unlink()
+            self._link.symlink_to(self._terminal.path)
+
+    def _remove_link(self) -> None:
+        link = self._link
+        if link is not None and link.is_symlink() and str(link.readlink()) == self._terminal.path:
+            link.unlink()
+
+    def _from_client(self) -> None:
+        with suppress(BlockingIOError):
+            data = os.read(self._terminal.fd, 4096)
+            # A pseudo-terminal carries no parity, so the line's own format is assumed.
+            if baudrate := self._terminal.baudrate():
+                self._tap.settings = replace(self.line.settings, baudrate=baudrate)
+                self._tap.send(data)
+
+    def _from_line(self, data: bytes) -> None:
+        # With nobody reading, the buffer fills and bytes are lost, as in an adapter.
+        with suppress(BlockingIOError):
+            os.write(self._terminal.fd, data)
+
+
+async def serve_pty(line: SimLine, link: str | os.PathLike[str] | None = None) -> PtyServer:
+    server = PtyServer(line, link)
+    await server.replug()
+    return server
