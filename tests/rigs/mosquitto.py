@@ -1,0 +1,87 @@
+"""A real mosquitto on loopback."""
+
+import getpass
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+
+from scripts.provision import system
+
+_TIMEOUT = 10
+
+
+class Mosquitto:
+    """A broker that keeps its port across restarts. It forgets retained messages by default."""
+
+    host = "127.0.0.1"
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        with socket.create_server((self.host, 0)) as probe:
+            self.port: int = probe.getsockname()[1]
+        self._config: tuple[str, ...] = ()
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def start(self, *config: str) -> None:
+        """Start with these extra lines of mosquitto.conf, or else with those of the last start."""
+        assert self._process is None, "mosquitto is running already"
+        self._config = config or self._config
+        lines = [
+            f"user {getpass.getuser()}",  # Else root becomes a user that cannot read the folder.
+            f"listener {self.port} {self.host}",
+            "set_tcp_nodelay true",
+            *self._config,
+        ]
+        if not any(line.startswith("allow_anonymous") for line in self._config):
+            lines.append("allow_anonymous true")
+        file = self.folder / "mosquitto.conf"
+        file.write_text("\n".join(lines) + "\n")
+        with (self.folder / "mosquitto.log").open("ab") as log:
+            self._process = subprocess.Popen(
+                [system.locate("mosquitto"), "-c", file], cwd=self.folder, stdout=log, stderr=log
+            )
+        deadline = time.monotonic() + _TIMEOUT
+        while not self._is_listening():
+            if self._process.poll() is not None or time.monotonic() > deadline:
+                self.kill()
+                raise RuntimeError(f"mosquitto did not start:\n{self.log()}")
+            time.sleep(0.01)
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.terminate()
+            try:
+                self._process.wait(_TIMEOUT)
+            finally:
+                self.kill()
+
+    def kill(self) -> None:
+        """End the broker as a crash would: no wills are sent and nothing is saved."""
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+            self._process = None
+
+    def restart(self, *config: str) -> None:
+        self.stop()
+        self.start(*config)
+
+    def log(self) -> str:
+        return (self.folder / "mosquitto.log").read_text()
+
+    def _is_listening(self) -> bool:
+        with socket.socket() as probe:
+            return probe.connect_ex((self.host, self.port)) == 0
+
+
+@pytest.fixture
+def mosquitto(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Mosquitto]:
+    """A running broker of this test's own."""
+    broker = Mosquitto(tmp_path_factory.mktemp("mosquitto"))
+    broker.start()
+    yield broker
+    broker.kill()
