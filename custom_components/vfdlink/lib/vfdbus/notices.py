@@ -1,0 +1,144 @@
+"""Everything the library says to a user, as a code with details, so that it can be translated."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+ENGLISH: Mapping[str, str] = {
+    # Files and typed values
+    "bad_file": "{place}: {reason}",
+    "bad_value": "{key}: {reason}",
+    # Ports
+    "port_invalid": (
+        "{port} is not a port. Use a serial port such as /dev/ttyUSB0 or COM3, "
+        "socket://host:port for a transparent gateway, modbus://host for a Modbus TCP gateway, "
+        "rfc2217://host:port or esphome://host/?port_name=name."
+    ),
+    "port_ambiguous": (
+        "{port} could be either kind of gateway. Write socket://{host} if it is in transparent "
+        "mode, or modbus://{host} if it is in Modbus TCP mode."
+    ),
+    "port_missing": "{port} does not exist. Check that the adapter is plugged in.",
+    "port_busy": "{port} is busy: another program is using it. Close that program.",
+    "port_denied": (
+        "There is no permission to open {port}. Add this user to the group that owns it "
+        "(usually dialout) and log in again."
+    ),
+    "port_unreachable": (
+        "Cannot reach {port} ({reason}). Check that the gateway is on, and its address and port."
+    ),
+    "port_failed": "Cannot use {port} at {settings}: {reason}.",
+    "port_needs_esphome": "{port} needs the package aioesphomeapi. Install the extra 'esphome'.",
+    "port_lost": "The connection to {port} was lost.",
+    "port_closed": "{port} has been closed.",
+    # Exchanges
+    "no_reply": "Address {address} does not answer.",
+    "damaged_reply": "The reply of address {address} was damaged.",
+    "refused": "Address {address} refused the request ({reason}).",
+    "no_answer": (
+        "{drive} does not answer at address {address} on {port} ({settings}). Check its power, "
+        "its address and line settings, and that A and B are not swapped."
+    ),
+    "no_answer_gateway": (
+        "{drive} does not answer at address {address} behind {port}. Check its power, address "
+        "and wiring. A Modbus TCP gateway carries only standard Modbus, which this model does not "
+        "speak at its factory settings: put the gateway in transparent mode and use socket://, "
+        "or set {parameter} to {needed} on the keypad."
+    ),
+    "wrong_model": (
+        "{drive} does not answer like the model {model}: {seen}. Nothing is written to it. "
+        "Check the model and the address."
+    ),
+    # Commands that were not sent
+    "empty_command": "The command has no key to set.",
+    "unknown_key": "{drive} has no key {key} to set. It has: {keys}.",
+    "contradiction": "{first} and {second} contradict each other.",
+    "read_only": "{drive} is set to read-only, so it takes no commands.",
+    "offline": "{drive} is not answering, so the command was not sent.",
+    "expired": "The command could not be sent to {drive} within 3 seconds, and was dropped.",
+    "overloaded": "{drive} has too many commands waiting, so this one was dropped.",
+    "replaced": "A newer value for {drive} replaced this one.",
+    "cancelled_by_stop": "A stop cancelled this start of {drive}.",
+    "shutting_down": "The connection to {drive} is closing, so the command was not sent.",
+    "unreadable": "{drive} did not give a usable {key}, so the command was not sent.",
+    "out_of_range": "{drive} takes a {key} from {low} to {high}, not {value}.",
+    "reverse_not_allowed": (
+        "{drive} may not run in reverse, which wrecks many pumps. If this one can, "
+        "set the option allow_reverse."
+    ),
+    "setpoint_unfit": (
+        "{drive} was not started, because its setpoint is {value} Hz. "
+        "Set a frequency from {low} to {high} Hz first."
+    ),
+    "in_fault": "{drive} has fault {code} ({fault}). Remove the cause and reset it first.",
+    "jog_while_running": "{drive} is already turning, so it cannot be jogged.",
+    "direction_while_slowing": (
+        "{drive} may be stopping, and a change of direction would start it again. "
+        "Send the direction together with a start, or wait until it has stopped."
+    ),
+    "not_set_up": (
+        "{drive} would ignore this command. Its {label} {parameter} is {actual}: "
+        "set it to {needed}."
+    ),
+    # Commands that were sent
+    "ignored": (
+        "{drive} took the command but does not obey it. Its {label} {parameter} is {actual}: "
+        "set it to {needed}."
+    ),
+    "may_ignore": (
+        "{drive} may ignore this command. Its {label} {parameter} is {actual}, "
+        "and probably has to be {needed}."
+    ),
+    "command_refused": "{drive} refused the command ({reason}).",
+    "unacknowledged": (
+        "{drive} did not acknowledge the command. It may have obeyed: check the pump."
+    ),
+    "unconfirmed": (
+        "{drive} took the command, but its effect could not be read back. Check the pump."
+    ),
+    "not_started": "{drive} took the start command but did not start. Look at its keypad.",
+    "not_shown": "{drive} took the command, but its {key} does not show it.",
+    "fault_remains": "{drive} took the reset, but fault {code} ({fault}) is still there.",
+    "partly_done": "Only part of the command was carried out. {reason}",
+    "stop_beside_error": "The stop was sent, but the rest was not. {reason}",
+    "stop_unacknowledged": (
+        "{drive} has not acknowledged the stop, so the motor may be running. "
+        "The stop is repeated for up to ten minutes."
+    ),
+    "stop_waiting": (
+        "{drive} has not answered yet, so its model is not confirmed and the stop is held back. "
+        "It is sent as soon as the drive answers, for up to ten minutes."
+    ),
+    "stop_replaced": "A new start replaced the stop before {drive} acknowledged it.",
+    # Problems
+    "fault": "{drive} has fault {code} ({fault}).",
+    "stop_given_up": (
+        "A stop could not be delivered to {drive} and was given up. "
+        "The motor may be running: stop it by hand."
+    ),
+    "still_running": (
+        "{drive} is still running long after it was told to stop. Stop it by hand, "
+        "and check its command source."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Notice:
+    """One message: its code in `ENGLISH`, and the text for each placeholder."""
+
+    code: str
+    details: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, code: str, /, **details: object) -> Self:
+        """Make a notice, with numbers written as a person would."""
+        return cls(
+            code,
+            {k: f"{v:g}" if isinstance(v, float) else str(v) for k, v in details.items()},
+        )
+
+    def __str__(self) -> str:
+        return ENGLISH[self.code].format_map(self.details)

@@ -1,0 +1,84 @@
+"""Turn a file's bytes into text, however an editor saved it."""
+
+from __future__ import annotations
+
+import codecs
+import logging
+import re
+
+_LOGGER = logging.getLogger(__name__)
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARED = re.compile(rb"#[^\r\n]*?coding[:=][ \t]*([-\w]{1,30})")
+_COMMENT = re.compile(rb"(?:^|[ \t])#[^\r\n]*")
+
+
+class Undecodable(ValueError):
+    """The bytes are not text in an encoding that can be told."""
+
+    def __init__(self, line: int, reason: str) -> None:
+        super().__init__(reason)
+        self.line = line
+
+
+def decode(data: bytes, source: str) -> str:
+    """Return the text with Unix line ends."""
+    encoding = _marked(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+            raise Undecodable(line, "the text is damaged here. Save it again as UTF-8.") from None
+        text = _code_page(data, source)
+    text = re.sub(r"\r\r?\n|\r", "\n", text)
+    # Joined files carry a mark in the middle, and DOS ends a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a\x00")
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
+        if zeros.count(0) * 2 > len(zeros):
+            return encoding
+    return None
+
+
+def _code_page(data: bytes, source: str) -> str:
+    if declared := _DECLARED.match(data):
+        try:
+            return data.decode(declared[1].decode())
+        except (LookupError, UnicodeError):
+            raise Undecodable(1, "the file is not in the encoding named here.") from None
+    for number, line in enumerate(data.splitlines(), 1):
+        content = _COMMENT.sub(b"", line).replace(b"\xa0", b" ")
+        if content.isascii():
+            continue
+        if not _western(content.decode("cp1252", "replace")):
+            raise Undecodable(
+                number,
+                "the file is not UTF-8, and its code page cannot be told. Save it as UTF-8, "
+                "or name the code page in a first line such as '# coding: gbk'.",
+            )
+        _LOGGER.warning("%s, line %d is not UTF-8, and is read as Windows-1252", source, number)
+    return data.decode("cp1252", "replace")
+
+
+def _western(line: str) -> bool:
+    """Western text has a few accents among plain letters; other scripts are all high bytes."""
+    for run in re.finditer(r"[^\x00-\x7f]+", line):
+        if all(c in "°\u2018\u2019\u201c\u201d\u2013\u2014" for c in run[0]):
+            continue
+        around = line[max(run.start() - 1, 0) : run.start()] + line[run.end() : run.end() + 1]
+        if len(run[0]) > 2 or not run[0].isalpha() or not re.search("[A-Za-z]", around):
+            return False
+    return True
