@@ -1,0 +1,102 @@
+"""What every protocol can say: read some words, write one, and the three answers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+@dataclass(frozen=True, slots=True)
+class Read:
+    """Read `count` words from `register` on."""
+
+    address: int
+    register: int
+    count: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Write:
+    """Write one word. A drive echoes it, unless the manual names another `answer`."""
+
+    address: int
+    register: int
+    value: int = field(repr=False)
+    answer: int | None = None
+    secret: bool = False  # Keeps the frame out of logs and diagnostics.
+
+
+class Reason(StrEnum):
+    """Why a drive refuses, whichever code it uses for that."""
+
+    FUNCTION = "unknown function"
+    ADDRESS = "no such register"
+    VALUE = "value not allowed"
+    NOT_NOW = "not allowed now"
+    PASSWORD = "wrong password"
+    LOCKED = "locked by a password"
+    BUSY = "busy"
+    GARBLED = "the request was damaged"
+    ABSENT = "the gateway got no answer"
+    OTHER = "no reason given"
+
+
+@dataclass(frozen=True, slots=True)
+class Words:
+    """The answer to a read: each register with its word."""
+
+    values: Mapping[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Written:
+    """The acknowledgement of a write."""
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    """The drive will not do it."""
+
+    reason: Reason
+
+
+Request = Read | Write
+Reply = Words | Written | Refusal
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    """A reply, and where it lies among the received bytes."""
+
+    reply: Reply
+    start: int
+    end: int
+
+
+class Protocol(ABC):
+    """One way of putting requests on an RS-485 line."""
+
+    gap_characters: float
+    """The silence that must come before a request."""
+
+    @abstractmethod
+    def encode(self, request: Request) -> bytes:
+        """Return the request's frame."""
+
+    @abstractmethod
+    def reply_size(self, request: Request) -> int:
+        """Return the length of the longest frame that can answer the request."""
+
+    @abstractmethod
+    def find(self, request: Request, data: bytes) -> Found | None:
+        """Find the first whole reply to the request, among bytes that may be anything."""
+
+    @abstractmethod
+    def damaged(self, request: Request, data: bytes) -> bool:
+        """Tell whether the bytes hold what was once the reply, so that no other will follow."""
+
+    @abstractmethod
+    def confusable(self, first: Request, second: Request) -> bool:
+        """Tell whether a successful reply to one would pass for a reply to the other."""

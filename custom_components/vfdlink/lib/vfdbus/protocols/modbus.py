@@ -1,0 +1,173 @@
+"""Modbus RTU and TCP, with Inovance's dialect. The only module that imports pymodbus.
+
+pymodbus builds frames, computes the CRC and decodes standard PDUs. Finding a reply among other
+bytes is done here: its framer drops the whole buffer at a bad CRC, and knows no dialect.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from pymodbus.framer import FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU, ModbusPDU
+from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, WriteSingleRegisterRequest
+
+from .base import Found, Protocol, Read, Reason, Refusal, Reply, Request, Words, Write, Written
+
+MAX_WORDS = 60  # The byte count of 64 words is 0x80, which starts a long refusal.
+
+_READ, _WRITE = 3, 6
+_DECODER = DecodePDU(False)
+_RTU = FramerRTU(_DECODER)
+_TCP = FramerSocket(_DECODER)
+_TCP_HEADER = 7
+
+_STANDARD_REASONS = {
+    1: Reason.FUNCTION,
+    2: Reason.ADDRESS,
+    3: Reason.VALUE,
+    4: Reason.NOT_NOW,
+    6: Reason.BUSY,
+    0x0A: Reason.ABSENT,
+    0x0B: Reason.ABSENT,
+}
+# MD320 manual, appendix F, register 8001.
+_LONG_REASONS = {
+    1: Reason.PASSWORD,
+    2: Reason.FUNCTION,
+    3: Reason.GARBLED,
+    4: Reason.ADDRESS,
+    5: Reason.VALUE,
+    6: Reason.NOT_NOW,
+    7: Reason.LOCKED,
+    8: Reason.BUSY,
+}
+
+
+def standard_refusal(code: int) -> Refusal:
+    """Return what a standard exception code means."""
+    return Refusal(_STANDARD_REASONS.get(code, Reason.OTHER))
+
+
+def _pdu(request: Request, transaction: int = 0) -> ModbusPDU:
+    if isinstance(request, Read):
+        return ReadHoldingRegistersRequest(
+            address=request.register,
+            count=request.count,
+            dev_id=request.address,
+            transaction_id=transaction,
+        )
+    return WriteSingleRegisterRequest(
+        address=request.register,
+        registers=[request.value],
+        dev_id=request.address,
+        transaction_id=transaction,
+    )
+
+
+def _acknowledgement(request: Write) -> bytes:
+    value = request.value if request.answer is None else request.answer
+    return bytes([_WRITE]) + request.register.to_bytes(2) + value.to_bytes(2)
+
+
+def _forms(request: Request) -> tuple[tuple[bytes, int], ...]:
+    """Each PDU that can answer the request, as its fixed head and its length."""
+    function = _READ if isinstance(request, Read) else _WRITE
+    refusals = ((bytes([function | 0x80]), 2), (bytes([function, 0x80, 0x01, 0]), 5))
+    if isinstance(request, Write):
+        return ((_acknowledgement(request), 5), *refusals)
+    size = 2 * request.count
+    # With Pd-05 = 0, an Inovance drive sends the byte count as two bytes.
+    return ((bytes([_READ, size]), 2 + size), (bytes([_READ, 0, size]), 3 + size), *refusals)
+
+
+def _interpret(request: Request, pdu: bytes) -> Reply:
+    """Read a PDU that has one of the request's forms."""
+    if pdu[0] & 0x80:
+        return standard_refusal(pdu[1])
+    if isinstance(request, Write) and pdu == _acknowledgement(request):
+        return Written()
+    if pdu[1] == 0x80:
+        return Refusal(_LONG_REASONS.get(pdu[4], Reason.OTHER))
+    decoded = _DECODER.decode(pdu[:1] + pdu[2:] if pdu[1] == 0 else pdu)
+    assert decoded is not None
+    return Words(dict(enumerate(decoded.registers, request.register)))
+
+
+def _sound(frame: bytes) -> bool:
+    return FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:]))
+
+
+@lru_cache(maxsize=4096)
+def _read_frame(request: Read) -> bytes:
+    return _RTU.buildFrame(_pdu(request))
+
+
+class ModbusRtu(Protocol):
+    """Modbus on a serial line. Frames end by length and CRC, never by silence."""
+
+    gap_characters = 3.5
+
+    def encode(self, request: Request) -> bytes:
+        return _read_frame(request) if isinstance(request, Read) else _RTU.buildFrame(_pdu(request))
+
+    def reply_size(self, request: Request) -> int:
+        return 6 + 2 * request.count if isinstance(request, Read) else 8
+
+    def find(self, request: Request, data: bytes) -> Found | None:
+        for start, end in self._candidates(request, data):
+            if _sound(data[start:end]):
+                return Found(_interpret(request, data[start + 1 : end - 2]), start, end)
+        return None
+
+    def damaged(self, request: Request, data: bytes) -> bool:
+        for pdu_head, size in _forms(request)[: 2 if isinstance(request, Read) else 1]:
+            head = bytes([request.address]) + pdu_head
+            for start in range(len(data) - size - 2):
+                frame = data[start : start + size + 3]
+                # Either the head survived, or all that follows it did.
+                if frame.startswith(head) or _sound(head + frame[len(head) :]):
+                    return True
+        return False
+
+    def confusable(self, first: Request, second: Request) -> bool:
+        return first.address == second.address and _forms(first) == _forms(second)
+
+    @staticmethod
+    def _candidates(request: Request, data: bytes) -> Iterator[tuple[int, int]]:
+        forms = _forms(request)
+        start = data.find(request.address)
+        while start >= 0:
+            for head, size in forms:
+                if start + size + 3 <= len(data) and data.startswith(head, start + 1):
+                    yield start, start + size + 3
+            start = data.find(request.address, start + 1)
+
+
+def encode_tcp(request: Request, transaction: int) -> bytes:
+    """Return the request as a Modbus TCP frame."""
+    return _TCP.buildFrame(_pdu(request, transaction))
+
+
+def split_tcp(data: bytes) -> tuple[int, int, bytes] | None:
+    """Return the first frame's length, transaction, and address with PDU; None until it is whole.
+
+    Raises `ValueError` if the bytes are not Modbus TCP.
+    """
+    if len(data) < _TCP_HEADER:
+        return None
+    size = 6 + int.from_bytes(data[4:6])
+    if data[2:4] != b"\0\0" or not _TCP_HEADER < size <= 260:
+        raise ValueError("not Modbus TCP")
+    if len(data) < size:
+        return None
+    _, address, transaction, pdu = _TCP.decode(data[:size])
+    return size, transaction, bytes([address]) + pdu
+
+
+def decode_tcp(request: Request, body: bytes) -> Reply | None:
+    """Return the reply in a frame's address and PDU, or None if it does not answer the request."""
+    address, pdu = body[0], body[1:]
+    fits = any(len(pdu) == size and pdu.startswith(head) for head, size in _forms(request))
+    return _interpret(request, pdu) if fits and address == request.address else None
