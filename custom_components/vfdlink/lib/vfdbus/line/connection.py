@@ -1,0 +1,155 @@
+"""An open port: bytes out, bytes in, and the reason when it cannot be opened."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import errno
+import socket
+import struct
+import sys
+from collections.abc import Awaitable, Callable
+from importlib.util import find_spec
+from typing import cast
+
+import serialx
+
+from ..errors import PortError
+from ..text.scalars import printable
+from .port import LineSettings, Port, PortKind
+
+Opener = Callable[[asyncio.Protocol], Awaitable[object]]
+"""Opens a transport, and makes the protocol's connection with it."""
+
+_OPEN_SECONDS = 3.0
+_UNSENT_MILLISECONDS = 2500
+
+
+class Connection(asyncio.Protocol):
+    """One life of a port, from opening to closing."""
+
+    def __init__(self, on_data: Callable[[bytes], None], on_lost: Callable[[], None]) -> None:
+        self._on_data = on_data
+        self._on_lost = on_lost
+        self._transport: asyncio.Transport | None = None
+        self._closed = asyncio.Event()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether bytes can be written."""
+        return self._transport is not None and not self._transport.is_closing()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+
+    def data_received(self, data: bytes) -> None:
+        if self._transport is not None:
+            self._on_data(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._closed.set()
+        self._drop()
+
+    def eof_received(self) -> None:
+        self._drop()
+
+    def write(self, data: bytes) -> None:
+        """Send bytes. A failure counts as a lost connection."""
+        assert self._transport is not None
+        try:
+            self._transport.write(data)
+        except (OSError, serialx.SerialException):
+            self._drop()
+
+    async def close(self) -> None:
+        """Close at once, dropping what is unsent, and wait until the port is free."""
+        transport, self._transport = self._transport, None
+        if transport is not None:
+            transport.abort()
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._closed.wait(), 1)
+
+    def _drop(self) -> None:
+        transport, self._transport = self._transport, None
+        if transport is not None:
+            # A descriptor that stays open makes the kernel give a replugged adapter a new name.
+            transport.abort()
+            self._on_lost()
+
+
+class PortOpener:
+    """Opens a real port, again and again."""
+
+    def __init__(self, port: Port, settings: LineSettings) -> None:
+        self._port = port
+        self._settings = settings
+        self._stable = port
+
+    async def __call__(self, protocol: asyncio.Protocol) -> None:
+        try:
+            async with asyncio.timeout(_OPEN_SECONDS):
+                if self._port.kind in (PortKind.SOCKET, PortKind.MODBUS):
+                    await self._open_socket(protocol)
+                else:
+                    await self._open_serial(protocol)
+        # serialx passes on whatever its backend raises: termios.error, aioesphomeapi's errors.
+        except Exception as error:
+            raise self._explain(error) from error
+
+    async def _open_socket(self, protocol: asyncio.Protocol) -> None:
+        """serialx hides its socket, and the kernel would deliver a start minutes late."""
+        transport, _ = await asyncio.get_running_loop().create_connection(
+            lambda: protocol, self._port.host, self._port.number
+        )
+        sock = transport.get_extra_info("socket")
+        with contextlib.suppress(OSError):  # The gateway may have hung up already.
+            linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+            if option := getattr(socket, "TCP_USER_TIMEOUT", None):
+                sock.setsockopt(socket.IPPROTO_TCP, option, _UNSENT_MILLISECONDS)
+
+    async def _open_serial(self, protocol: asyncio.Protocol) -> None:
+        loop = asyncio.get_running_loop()
+        if not self._port.remote:
+            # Once the adapter is known by its id, it is followed to whatever name it gets next.
+            self._stable = await loop.run_in_executor(None, self._stable.stable)
+        await serialx.create_serial_connection(
+            loop,
+            lambda: protocol,
+            self._stable.url,
+            baudrate=self._settings.baudrate,
+            parity=serialx.Parity(self._settings.format[1]),
+            stopbits=serialx.StopBits(int(self._settings.format[2])),
+            exclusive=True,
+        )
+
+    def _explain(self, error: Exception) -> PortError:
+        port = self._port
+        number = getattr(error, "errno", None)
+        if port.kind is PortKind.ESPHOME and find_spec("aioesphomeapi") is None:
+            return PortError("port_needs_esphome", port=port)
+        if not port.remote:
+            if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
+                return PortError("port_missing", port=port)
+            denied = number in (errno.EACCES, errno.EPERM)
+            # Windows answers "access denied" for a port that is in use.
+            if number in (errno.EBUSY, errno.EAGAIN) or (denied and sys.platform == "win32"):
+                return PortError("port_busy", port=port)
+            if denied:
+                return PortError("port_denied", port=port)
+        reason = _reason(error).replace(port.url, str(port))
+        if port.remote and isinstance(error, OSError):
+            return PortError("port_unreachable", port=port, reason=reason)
+        return PortError("port_failed", port=port, settings=self._settings, reason=reason)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, TimeoutError):
+        return "no answer"
+    if isinstance(error, ConnectionRefusedError):
+        return "connection refused"
+    if error.args[:1] == (errno.ENOTTY,):
+        return "it is not a serial port"
+    if error.args[:1] == (errno.EINVAL,):
+        return "it does not take these line settings"
+    return printable(getattr(error, "strerror", None) or str(error) or type(error).__name__)

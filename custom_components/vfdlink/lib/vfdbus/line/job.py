@@ -1,0 +1,39 @@
+"""A request, with the terms on which it waits for the line."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+from ..protocols import MODBUS, Protocol, Request
+
+
+class Priority(IntEnum):
+    """Who gets the line first."""
+
+    STOP = 0
+    COMMAND = 1
+    POLL = 2
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Job:
+    """One exchange to be made."""
+
+    request: Request
+    protocol: Protocol = MODBUS
+    priority: Priority = Priority.POLL
+
+    expires: float = math.inf
+    """The loop time after which it must not be sent."""
+
+    turn: int | None = None
+    """From `Line.take_turn`: keeps the reads of one poll together. Otherwise it queues last."""
+
+    probe: bool = False
+    """No answer is expected, so the wait is short and silence says nothing about the line."""
+
+    permit: Callable[[], None] | None = None
+    """Called at the last moment before the wire. It raises `NotSent` to withdraw the job."""

@@ -1,0 +1,232 @@
+"""The queue in front of a port. A stop goes first, and nothing is sent after it has expired."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from ..errors import DamagedReply, Expired, NoReply, PortError, Refused
+from ..protocols import Reason, Refusal, Reply, Words, Written
+from .connection import Opener
+from .job import Job, Priority
+from .link import Link
+from .port import LineSettings, Port, PortKind
+from .record import Record
+from .recovery import Recovery
+from .rtu_link import RtuLink
+from .tcp_link import TcpLink
+
+_LONGEST_GAP_WAIT = 0.4  # A line that babbles is never quiet.
+
+
+@dataclass(eq=False, slots=True)
+class _Waiting:
+    job: Job
+    rank: tuple[int, int]
+    outcome: asyncio.Future[Words | Written]
+    timer: asyncio.TimerHandle | None = None
+
+
+class Line:
+    """Owns a port. It opens it on the first request, and again whenever it must."""
+
+    def __init__(
+        self,
+        port: Port | str,
+        settings: LineSettings | None = None,
+        *,
+        opener: Opener | None = None,
+        link: Link | None = None,
+    ) -> None:
+        """`opener` stands in for the real port, and `link` for a connection that others own."""
+        self.port = Port.parse(port) if isinstance(port, str) else port
+        self.settings = settings or LineSettings()
+        own_link = TcpLink if self.port.kind is PortKind.MODBUS else RtuLink
+        self._link = link or own_link(self.port, self.settings, opener)
+        self._recovery = Recovery(self._link)
+        self._waiting: list[_Waiting] = []
+        self._turns = itertools.count()
+        self._worker: asyncio.Task[None] | None = None
+        self._closed = False
+
+    @property
+    def record(self) -> Record:
+        """The counters and the last frames."""
+        return self._link.record
+
+    @property
+    def error(self) -> PortError | None:
+        """Why the port cannot be opened, for as long as it cannot."""
+        return self._recovery.error
+
+    @property
+    def interruptions(self) -> int:
+        """Grows whenever other drives than before may be behind the port."""
+        return self._recovery.interruptions
+
+    @property
+    def echoes(self) -> bool:
+        """Whether the adapter was found to hear its own requests."""
+        return self._link.echoes
+
+    def take_turn(self) -> int:
+        """Take a place in the queue, for all the jobs of one poll."""
+        return next(self._turns)
+
+    def submit(self, job: Job) -> asyncio.Future[Words | Written]:
+        """Queue a job now. The future gives its answer, or `NotSent`, `NoReply` or `Refused`."""
+        loop = asyncio.get_running_loop()
+        turn = self.take_turn() if job.turn is None else job.turn
+        waiting = _Waiting(job, (job.priority, turn), loop.create_future())
+        if self._closed:
+            waiting.outcome.set_exception(PortError("port_closed", port=self.port))
+            return waiting.outcome
+        if job.expires < math.inf:
+            waiting.timer = loop.call_at(job.expires, self._expire, waiting)
+        self._waiting.append(waiting)
+        self._link.hurried |= job.priority is Priority.STOP
+        self._link.alarm.ring()
+        if self._worker is None:
+            self._worker = loop.create_task(self._work(), name=f"line {self.port}")
+        return waiting.outcome
+
+    async def close(self) -> None:
+        """Fail what still waits, and free the port."""
+        self._closed = True
+        if self._worker is not None:
+            self._worker.cancel()
+            await asyncio.wait([self._worker])
+        self._fail_all(PortError("port_closed", port=self.port))
+        await self._link.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _remove(self, waiting: _Waiting, error: Exception | None = None) -> None:
+        self._waiting.remove(waiting)
+        if waiting.timer is not None:
+            waiting.timer.cancel()
+        if error is not None and not waiting.outcome.done():
+            waiting.outcome.set_exception(error)
+
+    def _expire(self, waiting: _Waiting) -> None:
+        self._remove(waiting, Expired("expired", drive=f"address {waiting.job.request.address}"))
+
+    def _fail_all(self, error: PortError) -> None:
+        for waiting in tuple(self._waiting):
+            self._remove(waiting, PortError(error.notice.code, **error.notice.details))
+
+    async def _work(self) -> None:
+        while True:
+            waiting = await self._next()
+            try:
+                answer = await self._serve(waiting.job)
+            except asyncio.CancelledError:
+                _resolve(waiting, NoReply("port_closed", port=self.port))
+                raise
+            except Exception as error:  # Even a bug belongs to the caller: the line must live on.
+                _resolve(waiting, error)
+            else:
+                _resolve(waiting, answer)
+            # Let the caller act on the answer, and queue its next job, before any other is chosen.
+            await asyncio.sleep(0)
+
+    async def _next(self) -> _Waiting:
+        """Wait until the port is open and quiet, and only then choose what goes out."""
+        loop = asyncio.get_running_loop()
+        quiet_by = math.inf
+        while True:
+            now = loop.time()
+            waiting, wake = self._choose(now)
+            if waiting is None:
+                quiet_by = math.inf
+            elif not self._link.is_open:
+                wake = self._recovery.next_try
+                if wake <= now:
+                    await self._recovery.open()
+                    if self.error:
+                        self._fail_all(self.error)
+                    continue
+            else:
+                quiet_by = min(quiet_by, now + _LONGEST_GAP_WAIT)
+                wake = min(self._link.quiet_at(waiting.job), quiet_by)
+                if wake <= now:
+                    self._remove(waiting)
+                    return waiting
+            await self._link.alarm.sleep_until(wake)
+
+    def _choose(self, now: float) -> tuple[_Waiting | None, float]:
+        """Return the first job that may go, or else the time at which one will."""
+        wake = math.inf
+        for waiting in sorted(self._waiting, key=lambda waiting: waiting.rank):
+            job = waiting.job
+            if waiting.outcome.done():
+                self._remove(waiting)
+            elif job.expires <= now:
+                self._expire(waiting)
+            elif job.priority is Priority.STOP or (clear := self._link.ledger.clear_at(job)) <= now:
+                return waiting, now
+            else:
+                wake = min(wake, clear)
+        return None, wake
+
+    async def _serve(self, job: Job) -> Words | Written:
+        loop = asyncio.get_running_loop()
+        link, record = self._link, self.record
+        if job.permit is not None:
+            job.permit()
+        sent = loop.time()
+        link.hurried = any(other.job.priority is Priority.STOP for other in self._waiting)
+        link.ledger.sending(job, sent)
+        record.requests += 1
+        try:
+            reply = self._believe(job, await link.exchange(job))
+        except NoReply as error:
+            if isinstance(error, DamagedReply):
+                record.damaged += 1
+            elif job.probe:
+                record.probes += 1
+            else:
+                record.timeouts += 1
+            await self._recovery.after_exchange(job, sent)
+            raise
+        finally:
+            record.busy(sent, loop.time())
+        record.replies += 1
+        await self._recovery.after_exchange(job, sent)
+        if isinstance(reply, Refusal):
+            raise Refused(job.request.address, reply.reason)
+        return reply
+
+    def _believe(self, job: Job, reply: Reply) -> Reply:
+        """Return the reply, unless it may be the late answer to something else."""
+        ledger, address = self._link.ledger, job.request.address
+        now = asyncio.get_running_loop().time()
+        owed = ledger.of_drive(job)
+        if isinstance(reply, Refusal):
+            # A refusal names no register at all.
+            doubtful = reply.reason is Reason.ABSENT or bool(owed)
+        else:
+            doubtful = bool(ledger.rivals(job))
+        if doubtful or any(debt.job.request == job.request for debt in owed):
+            ledger.owe(job, now, now)
+        if doubtful:
+            raise NoReply("no_reply", address=address)
+        if reply == Refusal(Reason.GARBLED):
+            raise DamagedReply("damaged_reply", address=address)
+        return reply
+
+
+def _resolve(waiting: _Waiting, outcome: Words | Written | Exception) -> None:
+    with contextlib.suppress(asyncio.InvalidStateError):  # The caller has given up.
+        if isinstance(outcome, Exception):
+            waiting.outcome.set_exception(outcome)
+        else:
+            waiting.outcome.set_result(outcome)

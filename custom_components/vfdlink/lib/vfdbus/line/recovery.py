@@ -1,0 +1,66 @@
+"""When a port is opened again, and when an open one is given up as dead."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import math
+
+from ..errors import PortError
+from .job import Job
+from .link import Link
+
+_LOGGER = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.5
+_LEAST_LIFE = 0.2  # A gateway that is taken accepts, and hangs up at once.
+_PROBED_IN_VAIN = 20.0
+
+
+class Recovery:
+    """Keeps a link open for as long as there is work for it."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._tried_at = -math.inf
+        self._unanswered = 0
+        self._unanswered_since = 0.0
+        self.error: PortError | None = None
+        """Why the port cannot be opened, for as long as it cannot."""
+        self.interruptions = 0
+        """Grows whenever other drives than before may be behind the port."""
+
+    @property
+    def next_try(self) -> float:
+        """The time before which the port is not opened again."""
+        return self._tried_at + (_RETRY_SECONDS if self.error else _LEAST_LIFE)
+
+    async def open(self) -> None:
+        """Try to open the port. A failure is left in `error`."""
+        self._unanswered = 0
+        try:
+            await self._link.open()
+        except PortError as error:
+            _LOGGER.debug("%s", error)
+            self.error = error
+            self.interruptions += 1
+        else:
+            self.error = None
+            # A gateway that only closed an idle connection still has the same line behind it.
+            self.interruptions += not self._link.port.remote and self._link.record.connections > 0
+            self._link.record.connections += 1
+        self._tried_at = asyncio.get_running_loop().time()
+
+    async def after_exchange(self, job: Job, sent: float) -> None:
+        """Replace a network connection that has gone mute, before its drives count as offline."""
+        link = self._link
+        if link.heard_at >= sent or not link.port.remote:
+            self._unanswered = 0
+            return
+        if not self._unanswered:
+            self._unanswered_since = sent
+        self._unanswered += 1
+        silence = asyncio.get_running_loop().time() - self._unanswered_since
+        if self._unanswered >= 2 and silence >= (_PROBED_IN_VAIN if job.probe else 1.0):
+            _LOGGER.debug("%s is mute: connecting anew", link.port)
+            await link.close()

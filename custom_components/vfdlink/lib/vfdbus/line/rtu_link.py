@@ -1,0 +1,152 @@
+"""Exchanges on a port that carries the line's own bytes, with their echo, noise and delay."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+from dataclasses import dataclass
+
+from ..errors import ConnectionLost, DamagedReply, NoReply
+from ..protocols import Refusal, Reply, Write
+from .connection import Opener
+from .job import Job
+from .port import LineSettings, Port
+from .stream_link import StreamLink
+from .timing import Gaps
+
+_KEPT_BYTES = 1024  # Far more than a reply, and all that a babbling line can make us hold.
+_LEAST_GAP = 0.00175  # Modbus over serial line, 2.5.1.1: the gap is fixed above 19200 baud.
+_PIECE_WAIT = 0.045  # USB adapters and Wi-Fi gateways deliver a reply in pieces 30 ms apart.
+_LONGEST_DRIBBLE = 1.5
+
+
+@dataclass(slots=True)
+class _Exchange:
+    job: Job
+    frame: bytes
+    due: float
+    echoed: bool = False
+    reply: Reply | None = None
+
+
+class RtuLink(StreamLink):
+    """A serial port, or a gateway that acts like one."""
+
+    def __init__(self, port: Port, settings: LineSettings, opener: Opener | None = None) -> None:
+        super().__init__(port, settings, opener)
+        self._gaps = Gaps()
+        self._exchange: _Exchange | None = None
+        self._sent_until = -math.inf
+        self._replies_without_echo = 0
+
+    def quiet_at(self, job: Job) -> float:
+        legal = max(job.protocol.gap_characters * self.settings.character_time, _LEAST_GAP)
+        return self._busy_until + max(legal, self._gaps.before(job.request.address))
+
+    @property
+    def _busy_until(self) -> float:
+        return max(self.heard_at, self._sent_until)
+
+    async def exchange(self, job: Job) -> Reply:
+        loop = asyncio.get_running_loop()
+        now = loop.time()
+        gap = now - self._busy_until
+        frame = job.protocol.encode(job.request)
+        exchange = self._exchange = _Exchange(job, frame, now + self.wire_time(job))
+        self._buffer = b""
+        self._sent_until = now + len(frame) * self.settings.character_time
+        self._send(job, frame, now)
+        try:
+            while exchange.reply is None and self.is_open:
+                deadline = self._deadline(exchange)
+                if loop.time() >= deadline:
+                    break
+                await self.alarm.sleep_until(deadline)
+        finally:
+            self._exchange = None
+        if exchange.reply is None:
+            raise self._failure(exchange, gap, loop.time())
+        self._gaps.answered(job.request.address, gap)
+        return exchange.reply
+
+    def _deadline(self, exchange: _Exchange) -> float:
+        deadline = exchange.due + self.wait_for(exchange.job)
+        if not self._buffer:
+            return deadline
+        if len(self._buffer) > 4 * exchange.job.protocol.reply_size(exchange.job.request) + 32:
+            return deadline  # That is babble, not a reply in pieces.
+        more = self.heard_at + _PIECE_WAIT + 4 * self.settings.character_time
+        return max(deadline, min(more, deadline + _LONGEST_DRIBBLE))
+
+    def _failure(self, exchange: _Exchange, gap: float, now: float) -> NoReply:
+        job = exchange.job
+        address = job.request.address
+        if self._buffer:
+            self._note_received(self._buffer)
+        # While the drive owes other replies, the wreck may be one of those.
+        if job.protocol.damaged(job.request, self._buffer) and not self.ledger.of_drive(job):
+            self._buffer = b""
+            return DamagedReply("damaged_reply", address=address)
+        self.ledger.owe(job, exchange.due, now)
+        if not self.is_open:
+            return ConnectionLost("port_lost", port=self.port)
+        self._gaps.silent(address, gap)
+        return NoReply("no_reply", address=address)
+
+    def _receive(self, data: bytes) -> None:
+        self._buffer = (self._buffer + data[-_KEPT_BYTES:])[-_KEPT_BYTES:]
+        exchange = self._exchange
+        if exchange is None or exchange.reply is not None:
+            self._take_late_replies(None)
+        elif self._past_echo(exchange):
+            self._take_reply(exchange)
+        self.alarm.ring()
+
+    def _past_echo(self, exchange: _Exchange) -> bool:
+        """Remove our own request from the buffer. Return False while it may still be coming."""
+        if exchange.echoed:
+            return True
+        request = exchange.job.request
+        # An echoed write is byte for byte its own acknowledgement, so only reads can teach this.
+        acknowledges_itself = exchange.job.protocol.find(request, exchange.frame) is not None
+        if isinstance(request, Write) and acknowledges_itself and not self.echoes:
+            return True
+        _, echo, rest = self._buffer.partition(exchange.frame)
+        if not echo:
+            return not (self.echoes and exchange.frame.startswith(self._buffer))
+        self._buffer = rest
+        exchange.echoed = self.echoes = True
+        self._replies_without_echo = 0
+        return True
+
+    def _take_reply(self, exchange: _Exchange) -> None:
+        job = exchange.job
+        self._take_late_replies(job)
+        found = job.protocol.find(job.request, self._buffer)
+        if found is None:
+            return
+        exchange.reply = found.reply
+        self._note_received(self._buffer[: found.end])
+        self._buffer = self._buffer[found.end :]
+        self.delays.observe(self.heard_at - exchange.due)
+        if self.echoes and not exchange.echoed and found.start == 0:
+            self._replies_without_echo += 1
+            self.echoes = self._replies_without_echo < 3
+
+    def _take_late_replies(self, current: Job | None) -> None:
+        """Remove replies that are owed, so that they neither pass for others nor hold them up."""
+        for debt in self.ledger:
+            job = debt.job
+            found = job.protocol.find(job.request, self._buffer)
+            if found is None or debt.expires <= self.heard_at:
+                continue
+            frame = self._buffer[found.start : found.end]
+            if current is not None and current.protocol.find(current.request, frame):
+                continue  # It may be either one's. The line decides what to believe.
+            if isinstance(found.reply, Refusal) or frame == job.protocol.encode(job.request):
+                continue  # A refusal may be any debt's, and a copy may be a slow echo.
+            self._note_received(frame)
+            self._buffer = self._buffer[: found.start] + self._buffer[found.end :]
+            self.ledger.settle(debt)
+            self.record.late += 1
+            self.delays.observe(self.heard_at - debt.due)

@@ -1,0 +1,79 @@
+"""Exchanges through a Modbus TCP gateway."""
+
+from __future__ import annotations
+
+import asyncio
+from collections import OrderedDict
+
+from ..errors import ConnectionLost, NoReply
+from ..protocols import Reason, Refusal, Reply
+from ..protocols.modbus import decode_tcp, encode_tcp, split_tcp
+from .connection import Opener
+from .job import Job
+from .port import LineSettings, Port
+from .stream_link import StreamLink
+
+_LONGEST_VERDICT = 2.5
+
+
+class TcpLink(StreamLink):
+    """The gateway keeps the gaps, and may have a time-out of its own."""
+
+    def __init__(self, port: Port, settings: LineSettings, opener: Opener | None = None) -> None:
+        super().__init__(port, settings, opener)
+        self._transaction = 0
+        self._open: OrderedDict[int, tuple[Job, float]] = OrderedDict()
+        self._reply: Reply | None = None
+        # How long the gateway takes to say that a drive is silent. It does nothing else
+        # meanwhile, so to give up sooner would only make the next reply late too.
+        self._verdict = 0.0
+
+    async def exchange(self, job: Job) -> Reply:
+        loop = asyncio.get_running_loop()
+        now = loop.time()
+        due = now + self.wire_time(job)
+        self._transaction = self._transaction % 0xFFFF + 1
+        self._open[self._transaction] = (job, due)
+        if len(self._open) > 16:
+            self._open.popitem(last=False)
+        self._reply = None
+        self._send(job, encode_tcp(job.request, self._transaction), now)
+        while self._transaction in self._open and self.is_open:
+            deadline = due + self.wait_for(job) + (0 if self.hurried else self._verdict)
+            if loop.time() >= deadline:
+                break
+            await self.alarm.sleep_until(deadline)
+        if self._reply is not None:
+            return self._reply
+        # A cheap gateway hands a drive's late reply to whichever transaction is open by then.
+        self.ledger.owe(job, due, loop.time())
+        if not self.is_open:
+            raise ConnectionLost("port_lost", port=self.port)
+        raise NoReply("no_reply", address=job.request.address)
+
+    def _receive(self, data: bytes) -> None:
+        self._buffer += data
+        try:
+            while frame := split_tcp(self._buffer):
+                size, transaction, body = frame
+                self._note_received(self._buffer[:size])
+                self._buffer = self._buffer[size:]
+                self._take(transaction, body)
+        except ValueError:
+            self._note_received(self._buffer[:64])
+            self._buffer = b""
+        self.alarm.ring()
+
+    def _take(self, transaction: int, body: bytes) -> None:
+        if transaction not in self._open:
+            return
+        job, due = self._open.pop(transaction)
+        reply = decode_tcp(job.request, body)
+        if reply is None or reply == Refusal(Reason.ABSENT):
+            self._verdict = min(max(self.heard_at - due, self._verdict * 0.9), _LONGEST_VERDICT)
+            return
+        self.delays.observe(self.heard_at - due)
+        if transaction == self._transaction:
+            self._reply = reply
+        else:
+            self.record.late += 1
