@@ -1,0 +1,218 @@
+"""Make a `Profile` from a file of the right shape, resolving the names that its parts use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from ..line import LineSettings
+from ..protocols import PROTOCOLS
+from ..text import scalars
+from ..text.schema import inside, integer, invalid, items, number
+from .model import Check, Fault, Key, Nameplate, Need, Output, Pace, Profile, Scale, Source, Step
+from .parameters import Group, Parameters
+from .schema import COMMANDS, PROFILE, STATES
+
+_T = TypeVar("_T")
+_Data = dict[str, Any]
+
+_STATUS_KEYS = ("state", "fault_code")
+# The library works these out, or takes them as commands.
+_RESERVED = ("running", "fault", "updated", "problem", "run", "direction", "command", "jog", "id")
+
+
+def build_profile(content: Any, vocabulary: Mapping[str, Key]) -> Profile:
+    """Check a profile file's content. `vocabulary` has the keys that need no description."""
+    return _Builder(PROFILE(content), vocabulary).profile()
+
+
+def _each(data: _Data, name: str, build: Callable[[Any, Any], _T]) -> dict[Any, _T]:
+    def every(entries: Mapping[Any, Any]) -> dict[Any, _T]:
+        return {key: inside(key, partial(build, key), entry) for key, entry in entries.items()}
+
+    return inside(name, every, data.get(name, {}))
+
+
+def _part(data: _Data, name: str, build: Callable[[Any], _T]) -> _T | None:
+    return inside(name, build, data[name]) if name in data else None
+
+
+def _parameters(data: _Data) -> Parameters:
+    bare = Parameters(
+        {name.lower(): Group(name, **group) for name, group in data["groups"].items()},
+        **{name: data[name] for name in ("separator", "digits", "prefixes") if name in data},
+    )
+    known = _each(
+        data,
+        "known",
+        lambda name, entry: replace(
+            bare.find(name), label=entry["label"], meanings=entry.get("values", {})
+        ),
+    )
+    return replace(bare, known={parameter.register: parameter for parameter in known.values()})
+
+
+class _Builder:
+    def __init__(self, data: _Data, vocabulary: Mapping[str, Key]) -> None:
+        self._data = data
+        self._parameters = _part(data, "parameters", _parameters) or Parameters()
+        self._keys = {**vocabulary, **_each(data, "keys", lambda _, entry: Key(**entry))}
+        self._scales = _each(data, "scales", self._named_scale)
+        self._settings: dict[str, Source] = {}
+        self._settings = _each(data, "settings", partial(self._source, pace=Pace.SLOW))
+        self._readings = _each(data, "readings", self._reading)
+
+    def profile(self) -> Profile:
+        data, line = self._data, self._data["line"]
+        if "frequency" not in self._readings:
+            raise invalid("a profile needs the reading 'frequency'.", "readings")
+        commands = data.get("commands", {})
+        standard_mode = inside("line", lambda part: self._needs(part, "standard_mode"), line)
+        return Profile(
+            id=data["id"],
+            name=data["name"],
+            manufacturer=data.get("manufacturer"),
+            protocol=PROTOCOLS[line.get("protocol", "modbus")],
+            factory_line=LineSettings(line["baudrate"], line["format"]),
+            addresses=inside("line", self._addresses, line),
+            words=line.get("words", 1),
+            read_alone=inside("line", self._read_alone, line),
+            standard_mode=standard_mode[0] if standard_mode else None,
+            assumed_setup=data.get("assumed_setup", False),
+            parameters=self._parameters,
+            identity=inside("identity", items(self._check), data["identity"]),
+            keys=self._keys,
+            readings=self._readings,
+            settings=self._settings,
+            commands=inside("commands", self._commands, commands),
+            command_needs=inside("commands", self._needs, commands),
+            numbers=_each(data, "numbers", self._number),
+            outputs=_each(data, "outputs", self._output),
+            faults=_each(data, "faults", lambda _, entry: Fault(**entry)),
+        )
+
+    def _register(self, text: str) -> int:
+        if text[0].isalpha():
+            return self._parameters.find(text).register
+        if text[0] == "0" and text.isdigit() and len(text) > 1:
+            raise ValueError(f"'{text}' is ambiguous. Write 0x{text} or {int(text)}.")
+        return integer(0, 0xFFFF)(text)
+
+    def _register_of(self, entry: _Data, name: str = "register") -> int:
+        return inside(name, self._register, entry[name])
+
+    @staticmethod
+    def _addresses(line: _Data) -> range:
+        addresses = range(line.get("first_address", 1), line.get("last_address", 247) + 1)
+        if not addresses or (0 in addresses and line.get("protocol", "modbus") == "modbus"):
+            raise invalid("must be from 1 to last_address: 0 is the broadcast.", "first_address")
+        return addresses
+
+    def _read_alone(self, line: _Data) -> frozenset[int]:
+        return frozenset(_part(line, "read_alone", items(self._register, least=0)) or ())
+
+    def _needs(self, entry: _Data, name: str = "needs") -> tuple[Need, ...]:
+        needs = _each(entry, name, lambda key, value: Need(self._parameters.find(key), value))
+        return tuple(needs.values())
+
+    def _named_scale(self, name: str, entry: _Data) -> Scale:
+        def nameplate(plate: _Data) -> Nameplate:
+            power, voltage, current = (
+                self._register_of(plate, part) for part in ("power", "voltage", "current")
+            )
+            return Nameplate(power, voltage, current, plate["large"])
+
+        if ("parameter" in entry) != ("steps" in entry):
+            raise invalid("'parameter' and 'steps' go together.")
+        return Scale(
+            name,
+            entry["step"],
+            _part(entry, "parameter", self._register),
+            entry.get("steps", {}),
+            _part(entry, "nameplate", nameplate),
+        )
+
+    def _scale(self, key: str, text: str) -> Scale:
+        if not text[0].isalpha():
+            return Scale(key, number(1e-6, 1e6)(text))
+        if not self._scales:
+            raise ValueError("expected a number, since this profile has no 'scales'.")
+        return self._scales[scalars.choice(text, self._scales)]
+
+    def _whole(self, name: str) -> Source:
+        if name not in self._settings:
+            raise ValueError(f"'{name}' is not among this profile's settings.")
+        return self._settings[name]
+
+    def _source(self, key: str, entry: _Data, pace: Pace) -> Source:
+        if entry.get("min", -1e9) > entry.get("max", 1e9):
+            raise invalid("min is above max.", "min")
+        return Source(
+            register=self._register_of(entry),
+            scale=_part(entry, "scale", partial(self._scale, key)) or Scale(key),
+            pace=Pace(entry.get("pace", pace)),
+            signed=entry.get("signed", False),
+            bit=entry.get("bit"),
+            values=entry.get("values"),
+            percent_of=_part(entry, "percent_of", self._whole),
+            low=entry.get("min", float("-inf")),
+            high=entry.get("max", float("inf")),
+            needs=self._needs(entry),
+        )
+
+    def _key(self, name: str) -> Key:
+        if name in _RESERVED:
+            raise ValueError("this key is vfdlink's own, and a profile cannot define it.")
+        if name not in self._keys:
+            raise ValueError(
+                f"describe this key under 'keys'. {scalars.suggestion(name, self._keys)}"
+            )
+        return self._keys[name]
+
+    def _reading(self, name: str, entry: _Data) -> Source:
+        key = self._key(name)
+        if name == "state" and not entry.get("values"):
+            raise invalid(f"needs 'values' that map numbers to: {', '.join(STATES)}.")
+        if name == "state":
+            _each(entry, "values", lambda _, state: scalars.choice(state, STATES))
+        elif (key.unit or name == "fault_code") and ("bit" in entry or "values" in entry):
+            raise invalid("this key is a number, so it takes neither 'bit' nor 'values'.")
+        pace = Pace.STATUS if name in _STATUS_KEYS else Pace.SLOW if key.rare else Pace.FAST
+        return replace(self._source(name, entry, pace), counter=key.counter)
+
+    def _number(self, name: str, entry: _Data) -> Source:
+        self._key(name)
+        if "max" not in entry and "percent_of" not in entry:
+            raise invalid("a number that can be set needs a 'max'.")
+        source = self._source(name, entry, Pace.SLOW)
+        if "full_scale" in entry:
+            source = replace(source, scale=Scale(name, source.high / entry["full_scale"]))
+        return source if source.signed else replace(source, low=max(source.low, 0))
+
+    def _output(self, name: str, entry: _Data) -> Output:
+        self._key(name)
+        if name not in self._readings or self._readings[name].bit is None:
+            raise invalid("an output needs a reading of the same key, with a 'bit'.")
+        return Output(self._register_of(entry), entry["bit"], self._needs(entry))
+
+    def _commands(self, entry: _Data) -> dict[str, tuple[Step, ...]]:
+        steps = items(lambda step: Step(self._register_of(step), step["value"]))
+        commands = {name: inside(name, steps, entry[name]) for name in COMMANDS if name in entry}
+        for name in ("forward", "reverse", "jog_forward", "jog_reverse"):
+            if name in commands and commands[name] in (commands["stop"], commands.get("coast")):
+                raise invalid("this is the same write as a stop.", name)
+        return commands
+
+    def _check(self, entry: _Data) -> Check:
+        if ("register" in entry) == ("any_of" in entry):
+            raise invalid("a check needs either 'register' or 'any_of'.")
+        return Check(
+            registers=_part(entry, "any_of", items(self._register)) or (self._register_of(entry),),
+            low=entry.get("min", 0),
+            high=entry.get("max", 0xFFFF),
+            is_address=entry.get("is_address", False),
+            near=_part(entry, "near", self._register),
+            refused=entry.get("refused", False),
+        )

@@ -1,0 +1,176 @@
+"""A profile, after loading. docs/profiles.md describes the file that it comes from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+from ..line import LineSettings
+from ..protocols import Protocol
+from .parameters import Parameter, Parameters
+
+
+class Pace(StrEnum):
+    """How often a value is read. On a line with time to spare, all but `SLOW` go in each poll."""
+
+    FAST = "fast"
+    STATUS = "status"
+    NORMAL = "normal"
+    SLOW = "slow"
+
+
+@dataclass(frozen=True)
+class Key:
+    """What a key means, whichever model gives it."""
+
+    label: str
+    unit: str | None = None
+    quantity: str | None = None
+    counter: bool = False
+    rare: bool = False
+    diagnostic: bool = False
+
+
+@dataclass(frozen=True)
+class Need:
+    """A parameter that must have some value for something to work."""
+
+    parameter: Parameter
+    value: int
+
+
+@dataclass(frozen=True)
+class Nameplate:
+    """The motor's rated values, which tell whether its drive counts current in larger steps."""
+
+    power: int  # Register, in 0.1 kW.
+    voltage: int  # Register, in V.
+    current: int  # Register, in the unknown step.
+    large: float
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What one step of a register is worth. The user can override it by its name."""
+
+    name: str
+    step: float = 1.0
+    parameter: int | None = None
+    steps: Mapping[int, float] = field(default_factory=dict)
+    nameplate: Nameplate | None = None
+
+    @cached_property
+    def registers(self) -> frozenset[int]:
+        """The registers that choose the step."""
+        plate = self.nameplate
+        chosen_by = [] if self.parameter is None else [self.parameter]
+        return frozenset(chosen_by + ([plate.power, plate.voltage, plate.current] if plate else []))
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a value lies, and how it is encoded."""
+
+    register: int
+    scale: Scale
+    pace: Pace = Pace.FAST
+    signed: bool = False
+    counter: bool = False
+    bit: int | None = None
+    values: Mapping[int, str] | None = None
+    percent_of: Source | None = None
+    low: float = float("-inf")
+    high: float = float("inf")
+    needs: tuple[Need, ...] = ()
+
+    @cached_property
+    def registers(self) -> frozenset[int]:
+        """Every register that the value depends on."""
+        return frozenset(
+            {self.register, *self.scale.registers}
+            | {need.parameter.register for need in self.needs}
+            | (self.percent_of.registers if self.percent_of else set())
+        )
+
+
+Number = Source
+"""A number that can be set: the same encodings, in the other direction."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """One bit of a control word. The reading of the same key shows its state."""
+
+    register: int
+    bit: int
+    needs: tuple[Need, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """One write of a command."""
+
+    register: int
+    value: int
+
+
+@dataclass(frozen=True)
+class Check:
+    """One test of identity. Without a condition, the register only has to answer."""
+
+    registers: tuple[int, ...]  # One that passes is enough.
+    low: int = 0
+    high: int = 0xFFFF
+    is_address: bool = False
+    near: int | None = None
+    refused: bool = False
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A fault code's stable name and English text."""
+
+    slug: str
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One model of drive."""
+
+    id: str
+    name: str
+    manufacturer: str | None
+    protocol: Protocol
+    factory_line: LineSettings
+    addresses: range
+    words: int
+    read_alone: frozenset[int]
+    standard_mode: Need | None
+    """What makes a drive that ships with a dialect speak standard Modbus."""
+    assumed_setup: bool
+    """The set-up parameters are taken from another model, so an unmet need only warns."""
+    parameters: Parameters
+    identity: tuple[Check, ...]
+    keys: Mapping[str, Key]
+    readings: Mapping[str, Source]
+    settings: Mapping[str, Source]
+    commands: Mapping[str, tuple[Step, ...]]
+    command_needs: tuple[Need, ...]
+    numbers: Mapping[str, Number]
+    outputs: Mapping[str, Output]
+    faults: Mapping[int, Fault]
+
+    def fault(self, code: int) -> Fault:
+        """Return the name of a fault code, also of one that the manual does not list."""
+        if code == 0:
+            return Fault("none", "No fault")
+        return self.faults.get(code) or Fault("unlisted", "Not in the manual's list")
+
+    @cached_property
+    def scale_names(self) -> tuple[str, ...]:
+        """The names by which a user can override a scale."""
+        scaled = (s for s in self.readings.values() if s.bit is None and s.values is None)
+        return tuple(dict.fromkeys(s.scale.name for s in scaled if s.percent_of is None))

@@ -1,0 +1,161 @@
+# MD320 manual, appendix F. It gives no scales, no bit order for 0x1009, and no parameters but
+# F0-10 and group FD. Those are the MD380's here, within plausible limits.
+#
+# This does not extend the MD380: the output registers of each are parameters of the other.
+version: 1
+id: inovance_md320
+name: Inovance MD320
+manufacturer: Inovance
+assumed_setup: true
+
+line:
+  baudrate: 9600
+  format: 8N2
+  words: 12
+  read_alone: [0x3000, 0x8000]
+  standard_mode: {FD-05: 1}
+
+parameters:
+  prefixes: [F, P]
+  groups:
+    F0: {register: 0xF000}
+    F1: {register: 0xF100}
+    F2: {register: 0xF200}
+    F3: {register: 0xF300}
+    F4: {register: 0xF400}
+    F5: {register: 0xF500}
+    F6: {register: 0xF600}
+    F7: {register: 0xF700}
+    F8: {register: 0xF800}
+    F9: {register: 0xF900}
+    FA: {register: 0xFA00}
+    FB: {register: 0xFB00}
+    FC: {register: 0xFC00}
+    FD: {register: 0xFD00}
+    FE: {register: 0xFE00}
+  known:
+    F0-02: {label: command source, values: {0: keypad, 1: terminals, 2: communication}}
+    F0-03: {label: frequency source, values: {8: PID, 9: communication}}
+    F5-01: {label: FM output function, values: &digital {2: fault, 20: communication}}
+    F5-02: {label: relay 1 function, values: *digital}
+    F5-03: {label: relay 2 function, values: *digital}
+    F5-04: {label: DO1 function, values: *digital}
+    F5-05: {label: DO2 function, values: *digital}
+    F5-06: {label: pulse output function, values: &analog {12: communication}}
+    F5-07: {label: AO1 function, values: *analog}
+    F5-08: {label: AO2 function, values: *analog}
+
+identity:
+  - {register: 0x3000, min: 1, max: 3}
+  - {register: 0x8000}
+  - {register: FD-02, is_address: true}
+  - {register: F0-10, min: 500, max: 64000}
+  - {register: 0x7002, refused: true}
+  - {register: FD-06, refused: true}
+
+scales:
+  frequency: {step: 0.01, parameter: F0-22, steps: {1: 0.1}}
+  ramp: {step: 0.1, parameter: F0-19, steps: {0: 1, 2: 0.01}}
+  current:
+    step: 0.01
+    nameplate: {power: F1-01, voltage: F1-02, current: F1-03, large: 0.1}
+
+settings:
+  max_frequency: {register: F0-10, scale: frequency, min: 5, max: 3200}
+  upper_frequency: {register: F0-12, scale: frequency, min: 0.1, max: 3200}
+  lower_frequency: {register: F0-14, scale: frequency, max: 3200}
+  ramp_down: {register: F0-18, scale: ramp}
+  rated_frequency: {register: F1-04, scale: 0.01, min: 10}
+  rated_speed: {register: F1-05, min: 100}
+  sleep_frequency: {register: F8-51, scale: frequency}
+
+readings:
+  state: {register: 0x3000, values: {1: forward, 2: reverse, 3: stopped}}
+  fault_code: {register: 0x8000}
+  setpoint: {register: 0x1000, scale: 0.01, signed: true, percent_of: max_frequency}
+  frequency: {register: 0x1001, scale: frequency, max: 3200}
+  dc_voltage: {register: 0x1002, scale: 0.1, max: 2000}
+  voltage: {register: 0x1003, max: 1500}
+  current: {register: 0x1004, scale: current, max: 3000}
+  power: {register: 0x1005, scale: 0.1, signed: true, min: -2000, max: 2000}
+  torque: {register: 0x1006, scale: 0.1, signed: true, min: -500, max: 500}
+  speed_raw: {register: 0x1007}  # Not rpm, whatever the manual calls it.
+  di1: {register: 0x1008, bit: 0, pace: fast}
+  di2: {register: 0x1008, bit: 1, pace: fast}
+  di3: {register: 0x1008, bit: 2, pace: fast}
+  di4: {register: 0x1008, bit: 3, pace: fast}
+  di5: {register: 0x1008, bit: 4, pace: fast}
+  di6: {register: 0x1008, bit: 5, pace: fast}
+  di7: {register: 0x1008, bit: 6, pace: fast}
+  di8: {register: 0x1008, bit: 7, pace: fast}
+  di9: {register: 0x1008, bit: 8, pace: fast}
+  di10: {register: 0x1008, bit: 9, pace: fast}
+  # The outputs are read in another order than they are written.
+  fmr: {register: 0x1009, bit: 0}
+  relay1: {register: 0x1009, bit: 1}
+  relay2: {register: 0x1009, bit: 2}
+  do1: {register: 0x1009, bit: 3}
+  do2: {register: 0x1009, bit: 4}
+  ai1: {register: 0x100A, scale: 0.01, signed: true, min: -25, max: 25, pace: normal}
+  ai2: {register: 0x100B, scale: 0.01, signed: true, min: -25, max: 25, pace: normal}
+  ai3: {register: 0x100C, scale: 0.01, signed: true, min: -25, max: 25, pace: normal}
+  count: {register: 0x100D}
+  length: {register: 0x100E}
+  load_speed_raw: {register: 0x100F}
+  pid_target: {register: 0x1010, pace: normal}
+  pid_feedback: {register: 0x1011, pace: normal}
+  plc_step: {register: 0x1012}
+  temperature: {register: F7-07, signed: true, min: -40, max: 150, pace: slow}
+  run_time: {register: F7-09, pace: slow}
+  energy: {register: F7-14, pace: slow}
+
+# Never a value above 7: on older firmware, 8 starts the motor.
+commands:
+  needs: {F0-02: 2}
+  forward: [{register: 0x2000, value: 1}]
+  reverse: [{register: 0x2000, value: 2}]
+  jog_forward: [{register: 0x2000, value: 3}]
+  jog_reverse: [{register: 0x2000, value: 4}]
+  coast: [{register: 0x2000, value: 5}]
+  stop: [{register: 0x2000, value: 6}]
+  reset: [{register: 0x2000, value: 7}]
+
+numbers:
+  setpoint:
+    register: 0x1000
+    scale: 0.01
+    signed: true
+    percent_of: max_frequency
+    needs: {F0-03: 9}
+  ao1: {register: 0x7000, max: 100, full_scale: 0x7FFF, needs: {F5-07: 12}}
+  ao2: {register: 0x9000, max: 100, full_scale: 0x7FFF, needs: {F5-08: 12}}
+  fmp: {register: 0xA000, max: 100, full_scale: 0x7FFF, needs: {F5-06: 12}}
+
+outputs:
+  do1: {register: 0x6000, bit: 0, needs: {F5-04: 20}}
+  do2: {register: 0x6000, bit: 1, needs: {F5-05: 20}}
+  relay1: {register: 0x6000, bit: 2, needs: {F5-02: 20}}
+  relay2: {register: 0x6000, bit: 3, needs: {F5-03: 20}}
+  fmr: {register: 0x6000, bit: 4, needs: {F5-01: 20}}
+
+faults:
+  1: {slug: inverter_unit_protection, text: Inverter unit protection}
+  2: {slug: overcurrent_accelerating, text: Overcurrent while speeding up}
+  3: {slug: overcurrent_decelerating, text: Overcurrent while slowing down}
+  4: {slug: overcurrent, text: Overcurrent at steady speed}
+  5: {slug: overvoltage_accelerating, text: Overvoltage while speeding up}
+  6: {slug: overvoltage_decelerating, text: Overvoltage while slowing down}
+  7: {slug: overvoltage, text: Overvoltage at steady speed}
+  8: {slug: control_power_fault, text: Control power fault}
+  9: {slug: undervoltage, text: Undervoltage}
+  10: {slug: drive_overload, text: Drive overloaded}
+  11: {slug: motor_overload, text: Motor overloaded}
+  12: {slug: input_phase_loss, text: Supply phase missing}
+  13: {slug: output_phase_loss, text: Motor phase missing}
+  14: {slug: drive_overheat, text: Drive too hot}
+  15: {slug: external_fault, text: External fault}
+  16: {slug: communication_fault, text: Communication lost}
+  17: {slug: contactor_fault, text: Contactor fault}
+  18: {slug: current_sensor_fault, text: Current measurement fault}
+  19: {slug: motor_tuning_fault, text: Motor tuning failed}
+  20: {slug: encoder_fault, text: Encoder fault}

@@ -1,0 +1,151 @@
+"""The shape of a profile file. `build` then checks what its parts say about each other."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from ..line import FORMATS
+from ..protocols import PROTOCOLS
+from ..protocols.modbus import MAX_WORDS
+from ..text.scalars import shown
+from ..text.schema import choice, integer, items, number, section, switch, table, text, version
+from .model import Pace
+
+VERSION = 1
+STATES = ("stopped", "forward", "reverse", "fault")
+COMMANDS = ("forward", "reverse", "jog_forward", "jog_reverse", "stop", "coast", "reset")
+SETTINGS = (
+    "max_frequency",
+    "upper_frequency",
+    "lower_frequency",
+    "rated_frequency",
+    "rated_speed",
+    "ramp_down",
+    "sleep_frequency",
+)
+QUANTITIES = (
+    "current",
+    "duration",
+    "energy",
+    "frequency",
+    "power",
+    "pressure",
+    "reactive_power",
+    "temperature",
+    "voltage",
+)
+
+
+def slug(value: Any) -> str:
+    """A name that is safe in a topic, an entity id and a template."""
+    name = text(value).lower()
+    if not re.fullmatch(r"[a-z][a-z0-9]{0,40}(_[a-z0-9]{1,40}){0,8}", name):
+        raise ValueError(f"{shown(value)} must be plain letters and digits, joined by '_'.")
+    return name
+
+
+_WORD = integer(0, 0xFFFF)
+_STEP = number(1e-6, 1e6)
+_NEEDS = table(text, _WORD)
+_ENCODING = {
+    "scale": text,
+    "signed": switch,
+    "percent_of": choice(SETTINGS),
+    "min": number(),
+    "max": number(),
+    "needs": _NEEDS,
+}
+_READING = section(
+    {"register": text},
+    {
+        **_ENCODING,
+        "bit": integer(0, 15),
+        "values": table(_WORD, slug),
+        "pace": choice(Pace),
+    },
+)
+_STEPS = items(section({"register": text, "value": _WORD}))
+_CHECK = section(
+    optional={
+        "register": text,
+        "any_of": items(text),
+        "min": _WORD,
+        "max": _WORD,
+        "is_address": switch,
+        "near": text,
+        "refused": switch,
+    }
+)
+
+KEYS = table(
+    slug,
+    section(
+        {"label": text},
+        {
+            "unit": text,
+            "quantity": choice(QUANTITIES),
+            "counter": switch,
+            "rare": switch,
+            "diagnostic": switch,
+        },
+    ),
+)
+
+PROFILE = section(
+    {
+        "id": slug,
+        "name": text,
+        "line": section(
+            {"baudrate": integer(300, 1_000_000), "format": choice(FORMATS)},
+            {
+                "protocol": choice(PROTOCOLS),
+                "first_address": integer(0, 247),
+                "last_address": integer(1, 247),
+                "words": integer(1, MAX_WORDS),
+                "read_alone": items(text, least=0),
+                "standard_mode": _NEEDS,
+            },
+        ),
+        "identity": items(_CHECK),
+        "readings": table(slug, _READING),
+    },
+    {
+        "version": version(VERSION),
+        "extends": slug,
+        "manufacturer": text,
+        "assumed_setup": switch,
+        "parameters": section(
+            {"groups": table(text, section({"register": _WORD}))},
+            {
+                "separator": choice("-."),
+                "digits": integer(1, 3),
+                "prefixes": items(text),
+                "known": table(text, section({"label": text}, {"values": table(_WORD, text)})),
+            },
+        ),
+        "scales": table(
+            slug,
+            section(
+                {"step": _STEP},
+                {
+                    "parameter": text,
+                    "steps": table(_WORD, _STEP),
+                    "nameplate": section(
+                        {"power": text, "voltage": text, "current": text, "large": _STEP}
+                    ),
+                },
+            ),
+        ),
+        "keys": KEYS,
+        "settings": table(choice(SETTINGS), _READING),
+        "commands": section({"stop": _STEPS}, {"needs": _NEEDS, **dict.fromkeys(COMMANDS, _STEPS)}),
+        "numbers": table(
+            slug, section({"register": text}, {**_ENCODING, "full_scale": integer(1, 0xFFFF)})
+        ),
+        "outputs": table(
+            slug, section({"register": text, "bit": integer(0, 15)}, {"needs": _NEEDS})
+        ),
+        "faults": table(integer(1, 0xFFFF), section({"slug": slug, "text": text})),
+    },
+)
