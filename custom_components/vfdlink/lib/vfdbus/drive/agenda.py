@@ -1,0 +1,88 @@
+"""Which registers each poll reads."""
+
+from __future__ import annotations
+
+import math
+
+from ..profiles import Pace
+from .blocks import Block
+from .registers import Registers
+
+_STATUS_LAPS = 4
+_EXTRA_LAPS = 8
+_PERIODS = {Pace.NORMAL: 2.0, Pace.SLOW: 10.0}
+_REFUSED_PERIOD = 60.0
+
+
+class Agenda:
+    """A line with time to spare reads all but the slow values in each poll.
+
+    A busy one reads the monitors in each lap, state and fault in every fourth, and one other
+    block in every eighth. Drives take their turns in different laps, so that laps are even.
+    """
+
+    def __init__(self, registers: Registers) -> None:
+        self._registers = registers
+        self._paces = self._find_paces()
+        self._layout = -1
+        self._blocks: dict[Pace, list[Block]] = {}
+        self._read_at: dict[int, float] = {}
+        self._lap = registers.address
+
+    def blocks(self, pace: Pace) -> list[Block]:
+        """Return the reads of one pace."""
+        if self._layout != self._registers.layout:
+            self._layout = self._registers.layout
+            self._plan()
+        return self._blocks[pace]
+
+    def everything(self) -> list[Block]:
+        """Return every read. The quickly changing values come last, to be the freshest."""
+        paces = (Pace.SLOW, Pace.NORMAL, Pace.FAST, Pace.STATUS)
+        return [block for pace in paces for block in self.blocks(pace)]
+
+    def next_lap(self, now: float, *, busy: bool) -> tuple[bool, list[Block]]:
+        """Return whether state and fault are due, and the other reads besides the monitors."""
+        self._lap += 1
+        if not busy:
+            slow = [b for b in self.blocks(Pace.SLOW) if self._overdue(b, Pace.SLOW, now) >= 1]
+            return True, self.blocks(Pace.NORMAL) + slow
+        extra = []
+        if self._lap % _EXTRA_LAPS == 2:
+            waiting = [(self._overdue(b, p, now), b) for p in _PERIODS for b in self.blocks(p)]
+            extra = [block for overdue, block in sorted(waiting)[-1:] if overdue >= 1]
+        return self._lap % _STATUS_LAPS == 0, extra
+
+    def done(self, block: Block, now: float) -> None:
+        """Note that a block was read."""
+        self._read_at.update(dict.fromkeys(block, now))
+
+    def _overdue(self, block: Block, pace: Pace, now: float) -> float:
+        period = _REFUSED_PERIOD if block[0] in self._registers.refused else _PERIODS[pace]
+        return (now - self._read_at.get(block[0], -math.inf)) / period
+
+    def _find_paces(self) -> dict[Pace, set[int]]:
+        profile = self._registers.profile
+        paces: dict[Pace, set[int]] = {pace: set() for pace in Pace}
+        for source in (*profile.readings.values(), *profile.settings.values()):
+            paces[source.pace].add(source.register)
+            paces[Pace.SLOW] |= source.registers
+        for number in profile.numbers.values():
+            paces[Pace.SLOW] |= number.scale.registers
+        needs = [*profile.command_needs]
+        needs += [need for number in profile.numbers.values() for need in number.needs]
+        needs += [need for output in profile.outputs.values() for need in output.needs]
+        paces[Pace.SLOW] |= {need.parameter.register for need in needs}
+        return paces
+
+    def _plan(self) -> None:
+        refused = self._registers.refused.keys()
+        covered: set[int] = set()
+        for pace, registers in self._paces.items():
+            # A refused register is asked for again now and then, in case that was a passing mood.
+            if pace is Pace.SLOW:
+                wanted = registers.union(*self._paces.values())
+            else:
+                wanted = registers - refused
+            self._blocks[pace] = self._registers.plan(wanted - covered)
+            covered.update(r for b in self._blocks[pace] for r in range(b[0], b[-1] + 1))

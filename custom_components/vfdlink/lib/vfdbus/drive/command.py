@@ -1,0 +1,112 @@
+"""Read a command's keys and values, as people type them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..notices import Notice
+from ..profiles import Profile
+from ..text import scalars
+
+LONGEST_JOG = 10.0
+_SHORTEST_JOG = 0.1
+
+
+@dataclass
+class Command:
+    """What was asked for. If `error` is set, only the stop may be carried out."""
+
+    stop: str | None = None
+    reset: bool = False
+    start: bool = False
+    jog: float | None = None
+    direction: str | None = None
+    numbers: dict[str, float] = field(default_factory=dict)
+    outputs: dict[str, bool] = field(default_factory=dict)
+    error: Notice | None = None
+
+    @property
+    def moves(self) -> bool:
+        """Whether it may set the motor in motion."""
+        return self.start or self.jog is not None or self.direction is not None
+
+    @property
+    def only_numbers(self) -> bool:
+        """Whether it is what a slider sends."""
+        return bool(self.numbers) and not (self.moves or self.reset or self.outputs)
+
+    @property
+    def more_than_stop(self) -> bool:
+        """Whether anything is left to do after the stop."""
+        return bool(self.moves or self.reset or self.numbers or self.outputs)
+
+
+def settable_keys(profile: Profile) -> tuple[str, ...]:
+    """Return the keys that a command can have."""
+    keys = {
+        "run": "forward" in profile.commands,
+        "direction": "reverse" in profile.commands,
+        "command": "stop" in profile.commands,
+        "jog": "jog_forward" in profile.commands,
+    }
+    return (*(key for key, has in keys.items() if has), *profile.numbers, *profile.outputs)
+
+
+def command_words(profile: Profile) -> tuple[str, ...]:
+    """Return the values of the key `command`."""
+    return tuple(word for word in ("stop", "coast", "reset") if word in profile.commands)
+
+
+def parse_command(values: Mapping[str, object], profile: Profile, drive: str) -> Command:
+    """Read every key, so that a stop is found even among nonsense."""
+    command = Command()
+    errors = [] if values else [Notice.of("empty_command")]
+    keys = settable_keys(profile)
+    seen: dict[str, str] = {}
+    for typed, value in values.items():
+        key = typed.strip().lower()
+        if key not in keys:
+            known = ", ".join(keys)
+            errors.append(
+                Notice.of("unknown_key", drive=drive, key=scalars.shown(typed), keys=known)
+            )
+            continue
+        said = f"{key}={scalars.shown(value)}"
+        if key in seen:
+            errors.append(Notice.of("contradiction", first=seen[key], second=said))
+        seen[key] = said
+        try:
+            _take(command, key, value, profile)
+        except ValueError as error:
+            errors.append(Notice.of("bad_value", key=key, reason=error))
+    wishes = {"a stop": command.stop, "a start": command.start, "a jog": command.jog}
+    if len(clash := [name for name, wanted in wishes.items() if wanted]) > 1:
+        errors.append(Notice.of("contradiction", first=clash[0].capitalize(), second=clash[1]))
+    command.error = errors[0] if errors else None
+    return command
+
+
+def _take(command: Command, key: str, value: object, profile: Profile) -> None:
+    if key == "run":
+        if scalars.switch(value):
+            command.start = True
+        else:
+            command.stop = command.stop or "stop"
+    elif key == "command":
+        word = scalars.choice(value, command_words(profile))
+        if word == "reset":
+            command.reset = True
+        else:
+            command.stop = word
+    elif key == "direction":
+        command.direction = scalars.choice(value, ("forward", "reverse"))
+    elif key == "jog":
+        seconds = scalars.duration(value)
+        if not _SHORTEST_JOG <= seconds <= LONGEST_JOG:
+            raise ValueError(f"a jog lasts {_SHORTEST_JOG} to {LONGEST_JOG:g} s, not {seconds:g}.")
+        command.jog = seconds
+    elif key in profile.outputs:
+        command.outputs[key] = scalars.switch(value)
+    else:
+        command.numbers[key] = scalars.number(value, profile.keys[key].unit)

@@ -1,0 +1,211 @@
+"""A profile on a line. This is all that a front end needs."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from typing import Self
+
+from ..errors import NoReply, NotSent, PortError
+from ..line import Line
+from ..notices import Notice
+from ..profiles import Profile
+from .bulletin import Bulletin, Event
+from .command import settable_keys
+from .commander import Commander
+from .features import features
+from .memory import Memory
+from .options import DriveOptions
+from .parts import Parts
+from .poller import Poller
+from .presence import MISSES, Presence
+from .readings import reading_keys, take_readings
+from .registers import Registers
+from .result import Result
+from .stopper import Stopper
+from .values import Value, Values
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class Drive:
+    """One drive. Nothing is written to it but through `command`."""
+
+    def __init__(
+        self,
+        line: Line,
+        profile: Profile,
+        address: int,
+        *,
+        name: str = "The drive",
+        options: DriveOptions | None = None,
+        memory: Memory | None = None,
+    ) -> None:
+        if address not in profile.addresses:
+            raise ValueError(f"{profile.name} cannot have the address {address}")
+        self.line = line
+        self.profile = profile
+        self.address = address
+        self.name = name
+        self.options = options = options or DriveOptions()
+        self.features = features(profile, options)
+        self.keys = reading_keys(profile, options)
+        self.settable = () if options.read_only else settable_keys(profile)
+        self.updated: datetime | None = None
+        """When a poll was last answered."""
+        self._readings: dict[str, Value] = dict.fromkeys(self.keys)
+        self._fault_code: int | None = None
+        self._polling: asyncio.Task[None] | None = None
+
+        registers, bulletin = Registers(line, profile, address), Bulletin(name)
+        values, presence = Values(registers, options), Presence(registers, bulletin)
+        self._parts = Parts(
+            profile,
+            options,
+            registers,
+            values,
+            presence,
+            bulletin,
+            memory or Memory(),
+            self._publish,
+        )
+        self._poller = Poller(registers, values, presence, self._polled)
+        self._stopper = Stopper(self._parts)
+        self._commander = Commander(self._parts, self._stopper, self._hurry)
+
+    @property
+    def online(self) -> bool:
+        """Whether the drive answers, and fits its profile."""
+        return self._parts.presence.online
+
+    @property
+    def absence(self) -> Notice | None:
+        """Why it is offline. None while it is online, or has not missed three polls yet."""
+        return self._parts.presence.absence
+
+    @property
+    def readings(self) -> Mapping[str, Value]:
+        """Each of `keys` with its value. All are None while the drive is offline."""
+        return self._readings if self.online else dict.fromkeys(self.keys)
+
+    @property
+    def acknowledged(self) -> Mapping[str, float]:
+        """The numbers that cannot be read back, as the drive acknowledged them since it came."""
+        return self._commander.acknowledged if self.online else {}
+
+    @property
+    def direction(self) -> str:
+        """The direction that was last asked for, and that the next start takes."""
+        return self._commander.direction
+
+    @property
+    def problems(self) -> Mapping[str, Notice]:
+        """What needs a person, by code. Being switched off is no problem."""
+        problems = dict(self._parts.bulletin.problems)
+        if self.absence is not None and self.absence.code == "wrong_model":
+            problems["wrong_model"] = self.absence
+        if self.readings["state"] == "fault":
+            code = self._fault_code or 0
+            text = self.profile.fault(code or -1).text
+            problems["fault"] = self._parts.bulletin.notice("fault", code=code, fault=text)
+        return problems
+
+    def limits(self, key: str) -> tuple[float, float] | None:
+        """Return the range of a number that can be set, if it is known. Reverse aside."""
+        if key == "setpoint":
+            return self._parts.values.frequency_limits()
+        return self.profile.numbers[key].low, self.profile.numbers[key].high
+
+    def on_change(self, listener: Callable[[], None]) -> Callable[[], None]:
+        """Call a listener after each poll and each other change. Returns what removes it."""
+        return self._parts.bulletin.on_change(listener)
+
+    def on_event(self, listener: Callable[[Event], None]) -> Callable[[], None]:
+        """Call a listener with each event. Returns what removes it."""
+        return self._parts.bulletin.on_event(listener)
+
+    async def read(self) -> Mapping[str, Value]:
+        """Poll once, on a drive that is not polled otherwise.
+
+        Raises `PortError`, `WrongModel` or `NoReply`, each with advice for the user.
+        """
+        for tries_left in reversed(range(MISSES - 1)):
+            try:
+                await self._poller.poll()
+            except PortError:
+                raise
+            except (NoReply, NotSent) as error:
+                if not tries_left:
+                    notice = self._parts.presence.explain(error)
+                    raise NoReply(notice.code, **notice.details) from None
+            else:
+                break
+        return self.readings
+
+    def start_polling(self, interval: float = 1.0) -> None:
+        """Poll in the background until `close`. 0 is as fast as the line allows."""
+        if self._polling is None:
+            self._stopper.resume()
+            self._polling = asyncio.create_task(
+                self._poller.run(lambda: interval), name=f"poll {self.name}"
+            )
+
+    async def command(self, values: Mapping[str, object]) -> Result:
+        """Set some of `settable`, with values as typed. `readings` then shows the effect."""
+        result = await self._commander.command(values)
+        if result.warning is not None:
+            _LOGGER.warning("%s", result.warning)
+        return result
+
+    async def settled(self) -> None:
+        """Wait until no jog is running and no stop is outstanding."""
+        await self._stopper.settled()
+
+    async def close(self) -> None:
+        """End a jog, and otherwise leave the pump as it is. The line stays open."""
+        if self._polling is not None:
+            self._polling.cancel()
+        await self._commander.close()
+        await self._stopper.close()
+        if self._polling is not None:
+            await asyncio.wait([self._polling])
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _hurry(self) -> None:
+        if self.online:
+            self._poller.hurry()
+
+    def _polled(self) -> None:
+        self.updated = datetime.now(UTC)
+        self._publish()
+
+    def _publish(self) -> None:
+        parts = self._parts
+        if not self.online:
+            parts.bulletin.changed()
+            return
+        readings = take_readings(self.profile, self.options, parts.values)
+        self._readings = {key: readings[key] for key in self.keys}
+        # Whoever set it, this is the setpoint to come back to after a power cut.
+        if setpoint := parts.values.number("setpoint"):
+            parts.memory.set("setpoint", setpoint)
+        before, code = self._fault_code, parts.values.number("fault_code")
+        if code is not None:
+            self._fault_code = int(code)
+        self._stopper.observe(parts.values.running())
+        parts.bulletin.changed()
+        if before is not None and self._fault_code != before:
+            self._announce(before, "fault_cleared")
+            self._announce(self._fault_code, "fault")
+
+    def _announce(self, code: int | None, kind: str) -> None:
+        if code:
+            fault = self.profile.fault(code)
+            self._parts.bulletin.event(kind, code=code, fault=fault.slug, message=fault.text)

@@ -1,0 +1,44 @@
+"""Confirm by reads alone that a drive fits its profile (rule 2)."""
+
+from __future__ import annotations
+
+from ..profiles import Check
+from .registers import Registers, Terms
+
+
+async def find_misfit(registers: Registers, terms: Terms) -> str | None:
+    """Return what was seen, if it does not fit. Raises `NotSent` or `NoReply`."""
+    for check in registers.profile.identity:
+        misfits = []
+        for register in check.registers:
+            twin = None if check.near is None else await _read(registers, check.near, terms)
+            word = await _read(registers, register, terms)
+            if (misfit := _judge(registers, check, register, word, twin)) is None:
+                break
+            misfits.append(misfit)
+        else:
+            return ", and ".join(misfits)
+    return None
+
+
+async def _read(registers: Registers, register: int, terms: Terms) -> int | None:
+    await registers.read((register,), terms)
+    return registers.words.get(register)
+
+
+def _judge(
+    registers: Registers, check: Check, register: int, word: int | None, twin: int | None
+) -> str | None:
+    name_of = registers.profile.parameters.name_of
+    name = name_of(register)
+    if word is None:
+        return None if check.refused else f"it refuses {name} ({registers.refused.get(register)})"
+    if check.refused:
+        return f"it answers {name}, which that model does not have"
+    if check.is_address and word != registers.address:
+        return f"{name} is {word}, not its address {registers.address}"
+    if not check.low <= word <= check.high:
+        return f"{name} is {word}, not from {check.low} to {check.high}"
+    if check.near is None or twin is None or abs(word - twin) <= max(word, twin) * 0.15 + 100:
+        return None
+    return f"{name} is {word}, but its twin {name_of(check.near)} is {twin}"

@@ -1,0 +1,44 @@
+"""The parts of one drive that its commands and stops work with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ..profiles import Need, Profile
+from .bulletin import Bulletin
+from .memory import Memory
+from .options import DriveOptions
+from .presence import Presence
+from .registers import Registers
+from .values import Values
+
+
+@dataclass(frozen=True)
+class Parts:
+    """`publish` turns the words last read into the readings that front ends see."""
+
+    profile: Profile
+    options: DriveOptions
+    registers: Registers
+    values: Values
+    presence: Presence
+    bulletin: Bulletin
+    memory: Memory
+    publish: Callable[[], None]
+
+    def behind(self, *keys: str) -> set[int]:
+        """Return every register that some readings or settings depend on."""
+        sources = (self.profile.readings.get(key) or self.profile.settings.get(key) for key in keys)
+        return {register for source in sources if source for register in source.registers}
+
+    def status_registers(self) -> set[int]:
+        """Return the registers that say whether the motor turns, and whether it may."""
+        readings = self.profile.readings
+        keys = ("state" if "state" in readings else "frequency", "fault_code")
+        return {readings[key].register for key in keys if key in readings}
+
+
+def registers_of(needs: Iterable[Need]) -> set[int]:
+    """Return the registers of some set-up parameters."""
+    return {need.parameter.register for need in needs}

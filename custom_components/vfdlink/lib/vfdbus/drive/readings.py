@@ -1,0 +1,57 @@
+"""A drive's state keys: the profile's readings, and those that follow from them."""
+
+from __future__ import annotations
+
+from ..profiles import Profile
+from .options import DriveOptions
+from .values import Value, Values
+
+_FIRST = ("state", "running", "frequency", "setpoint", "speed", "current", "fault", "fault_code")
+
+
+def reading_keys(profile: Profile, options: DriveOptions) -> tuple[str, ...]:
+    """Return the keys that a drive has, whether or not their values are known just now."""
+    keys = {*profile.readings, "state", "running"}
+    if "fault_code" in keys:
+        keys.add("fault")
+    if options.rated_speed or "rated_speed" in profile.settings:
+        keys.add("speed")
+    return tuple(key for key in dict.fromkeys((*_FIRST, *profile.readings)) if key in keys)
+
+
+def take_readings(profile: Profile, options: DriveOptions, values: Values) -> dict[str, Value]:
+    """Return the value of each key."""
+    readings = {key: values.decode(source) for key, source in profile.readings.items()}
+    running = readings["running"] = values.running()
+    if "state" not in readings:
+        # Such a drive does not say which way it turns.
+        readings["state"] = "stopped" if running is False else None
+    if "fault_code" in readings:
+        code = values.number("fault_code")
+        readings["fault"] = None if code is None else profile.fault(int(code)).slug
+        if code:
+            readings["state"] = "fault"
+    if "speed" not in readings and (options.rated_speed or "rated_speed" in profile.settings):
+        readings["speed"] = _speed(profile, options, values)
+    return readings
+
+
+def _speed(profile: Profile, options: DriveOptions, values: Values) -> int | None:
+    """Estimate rpm from the nameplate. The slip is taken to scale with the frequency."""
+    frequency = values.number("frequency")
+    rated_speed = options.rated_speed or values.setting("rated_speed")
+    rated_frequency = options.rated_frequency or values.setting("rated_frequency")
+    if rated_speed and not rated_frequency and "rated_frequency" not in profile.settings:
+        rated_frequency = _mains_frequency(rated_speed)
+    if frequency is None or not rated_speed or not rated_frequency:
+        return None
+    return round(frequency / rated_frequency * rated_speed)
+
+
+def _mains_frequency(rated_speed: float) -> float | None:
+    """A motor's rated speed lies a little under a synchronous speed of its mains."""
+    for pole_pairs in (1, 2, 3, 4):
+        for frequency in (50, 60):
+            if 0.88 <= rated_speed / (60 * frequency / pole_pairs) <= 1:
+                return frequency
+    return None

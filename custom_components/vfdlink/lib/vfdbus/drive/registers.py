@@ -1,0 +1,131 @@
+"""One drive's registers: reading and writing them, and the words last read."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ..errors import ConnectionLost, DamagedReply, NoReply, Refused
+from ..line import Job, Line, Priority
+from ..profiles import Profile
+from ..protocols import Read, Reason, Request, Words, Write, Written
+from .blocks import Block, plan
+
+_QUICK_TRIES = 4
+_BUSY_PAUSE = 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """How a request waits for the line. See `Job`."""
+
+    priority: Priority = Priority.POLL
+    expires: float = math.inf
+    turn: int | None = None
+    probe: bool = False
+    tries: int = 1
+    """How often a read is sent to a drive that stays silent."""
+
+
+class Registers:
+    """Words are stored in the order in which the line delivers them, so the newest always wins."""
+
+    def __init__(self, line: Line, profile: Profile, address: int) -> None:
+        self.line = line
+        self.profile = profile
+        self.address = address
+        self.words: dict[int, int] = {}
+        self.refused: dict[int, Reason] = {}
+        """The registers that this drive lacks, or keeps to itself."""
+        self.answers = 0
+        self.layout = 0
+        """Grows whenever `plan` may give other blocks than before."""
+        self._cuts: set[int] = set()
+
+    def plan(self, wanted: Iterable[int]) -> list[Block]:
+        """Group registers into reads that this drive is not known to refuse."""
+        alone = self.profile.read_alone.union(self.refused)
+        return plan(wanted, self.profile.words, alone, self._cuts)
+
+    async def refresh(self, wanted: Iterable[int], terms: Terms) -> None:
+        """Read registers anew."""
+        for block in self.plan(wanted):
+            await self.read(block, terms)
+
+    async def read(self, block: Block, terms: Terms) -> None:
+        """Read a block, in parts if need be. Raises `NotSent` or `NoReply`."""
+        cuts, refused = set(self._cuts), set(self.refused)
+        try:
+            await self._read_or_split(block, terms)
+        finally:
+            if self.refused.keys() - refused:
+                self._cuts = cuts  # The culprit is found, so the other cuts were only the search.
+            self.layout += self._cuts != cuts or self.refused.keys() != refused
+
+    async def write(
+        self, register: int, value: int, terms: Terms, permit: Callable[[], None] | None = None
+    ) -> None:
+        """Write a word. Raises `NotSent`, `NoReply` or `Refused`."""
+        await self.ask(Write(self.address, register, value), terms, permit)
+
+    async def ask(
+        self, request: Request, terms: Terms, permit: Callable[[], None] | None = None
+    ) -> Words | Written:
+        """Make an exchange. A write is only repeated when the drive says that it was busy."""
+        job = Job(
+            request,
+            self.profile.protocol,
+            terms.priority,
+            terms.expires,
+            terms.turn,
+            terms.probe,
+            permit,
+        )
+        quick, patient = _QUICK_TRIES, terms.tries
+        while True:
+            try:
+                answer = await self.line.submit(job)
+            except Refused as error:
+                self.answers += 1
+                quick -= 1
+                if error.reason != Reason.BUSY or quick <= 0:
+                    raise
+                await asyncio.sleep(_BUSY_PAUSE)
+            except NoReply as error:
+                if isinstance(error, DamagedReply | ConnectionLost):
+                    quick -= 1
+                else:
+                    patient -= 1
+                if isinstance(request, Write) or quick <= 0 or patient <= 0:
+                    raise
+            else:
+                self.answers += 1
+                return answer
+
+    def forget(self) -> None:
+        """Drop all that was read and learned: the drive has been away."""
+        self.words.clear()
+        self.refused.clear()
+        self._cuts.clear()
+        self.layout += 1
+
+    async def _read_or_split(self, block: Block, terms: Terms) -> None:
+        try:
+            answer = await self.ask(Read(self.address, block[0], block[-1] - block[0] + 1), terms)
+        except Refused as error:
+            if error.reason == Reason.BUSY:
+                raise NoReply("refused", address=self.address, reason=error.reason) from None
+            if len(block) == 1:
+                self.words.pop(block[0], None)
+                self.refused[block[0]] = Reason(error.reason)
+                return
+            half = len(block) // 2
+            self._cuts.add(block[half])
+            await self._read_or_split(block[:half], terms)
+            await self._read_or_split(block[half:], terms)
+        else:
+            assert isinstance(answer, Words)
+            self.words.update(answer.values)
+            self.refused.pop(block[0], None)

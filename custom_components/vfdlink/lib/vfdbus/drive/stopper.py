@@ -1,0 +1,262 @@
+"""Deliver stops, end jogs, and watch that the motor then does stop (rules 1, 3 and 5)."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable
+from dataclasses import dataclass, field
+
+from ..errors import Refused, VfdError, WrongModel
+from ..line import Priority
+from ..line.link import Alarm
+from .parts import Parts, registers_of
+from .registers import Terms
+from .result import Result, Status
+
+_LOGGER = logging.getLogger(__name__)
+
+GIVE_UP_AFTER = 600.0
+_ANSWER_WITHIN = 3.0
+_QUICK_TRIES = 5
+_BETWEEN_TRIES = 1.0
+_UNKNOWN_RAMP = 120.0
+_AT_SHUTDOWN = 1.2
+
+
+@dataclass(eq=False)
+class _Stop:
+    kind: str
+    until: float
+    alarm: Alarm = field(default_factory=Alarm)
+    refusal: str | None = None
+
+
+class Stopper:
+    """At most one stop is outstanding, and every wish for a stop joins it."""
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+        self._pending: tuple[_Stop, asyncio.Task[Result]] | None = None
+        self._tasks: set[asyncio.Task[Result]] = set()
+        self._jog: asyncio.TimerHandle | None = None
+        self._stopped_by: float | None = None
+        self._settled = asyncio.Event()
+        self._settled.set()
+        self._starts = 0
+        self.orders = 0
+        """Grows with each stop, so that a start can tell that one came after it."""
+        self.started = False
+        """Our last word to the drive was a start."""
+
+    @property
+    def jogging(self) -> bool:
+        """Whether a jog is running out its time."""
+        return self._jog is not None
+
+    @property
+    def stopping(self) -> bool:
+        """Whether a stop is on its way, or the motor is ramping down after one."""
+        return self._pending is not None or self._stopped_by is not None
+
+    def resume(self) -> None:
+        """Take up a stop that an earlier process could not deliver."""
+        saved = self._parts.memory.get("stop")
+        if saved is None:
+            return
+        left = min(saved["until"] - time.time(), GIVE_UP_AFTER)
+        possible = saved["kind"] in self._parts.profile.commands
+        if left > 0 and possible and not self._parts.options.read_only:
+            self.order(saved["kind"], left)
+        else:
+            self._parts.memory.set("stop", None)
+            self._parts.bulletin.alarm("stop_given_up")
+
+    def order(self, kind: str = "stop", within: float = GIVE_UP_AFTER) -> asyncio.Task[Result]:
+        """Have a stop delivered. The task ends when that is done, or given up."""
+        loop = asyncio.get_running_loop()
+        self.orders += 1
+        self.started = False
+        self._cancel_jog()
+        if self._pending is None:
+            stop = _Stop(kind, loop.time() + within)
+            task = loop.create_task(self._deliver(stop), name=f"stop {self._parts.bulletin.name}")
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+            self._pending = stop, task
+        stop, task = self._pending
+        stop.until = loop.time() + within
+        stop.kind = "coast" if "coast" in (kind, stop.kind) else kind
+        stop.alarm.ring()
+        self._owe(stop.kind, within)
+        return task
+
+    def stop(self, kind: str) -> Awaitable[Result]:
+        """Order a stop now. Awaiting it says, within a few seconds, how it stands."""
+        if self._parts.presence.fits is False:
+            self.orders += 1
+            return self._report(None)
+        self.order(kind)
+        return self._report(self._pending)
+
+    async def _report(self, pending: tuple[_Stop, asyncio.Task[Result]] | None) -> Result:
+        notice, presence = self._parts.bulletin.notice, self._parts.presence
+        if pending is None:
+            return Result(Status.REJECTED, presence.absence or notice("offline"))
+        stop, task = pending
+        await asyncio.wait([task], timeout=_ANSWER_WITHIN)
+        if self._pending is not pending:
+            await asyncio.wait([task])
+            if task.cancelled():
+                code = "stop_replaced" if self.started or self.jogging else "unacknowledged"
+                return Result(Status.UNKNOWN, notice(code))
+            return task.result()
+        if stop.refusal is not None:
+            return Result(Status.FAILED, notice("command_refused", reason=stop.refusal))
+        code = "stop_unacknowledged" if presence.fits else "stop_waiting"
+        return Result(Status.UNKNOWN, notice(code))
+
+    def starting(self, jog: float | None = None) -> None:
+        """Note that a start goes on the wire now. It replaces a stop that is still being tried."""
+        self._starts += 1
+        if self._pending is not None:
+            self._pending[1].cancel()
+        self._cancel_jog()
+        self._clear()
+        self._stopped_by = None
+        self.started = jog is None
+        for code in ("still_running", "stop_given_up"):
+            self._parts.bulletin.problems.pop(code, None)
+        if jog is not None:
+            # The stop is owed from now on, so that even a crash does not leave the motor jogging.
+            self._owe("stop", jog + GIVE_UP_AFTER)
+            self._jog = asyncio.get_running_loop().call_later(jog, self.order)
+
+    def observe(self, running: bool | None) -> None:
+        """Compare a fresh reading with the last stop."""
+        bulletin = self._parts.bulletin
+        if running is False:
+            self._stopped_by = None
+            bulletin.problems.pop("still_running", None)
+            if not self._may_sleep():
+                bulletin.problems.pop("stop_given_up", None)
+        elif (
+            running
+            and self._stopped_by is not None
+            and asyncio.get_running_loop().time() > self._stopped_by
+            and "still_running" not in bulletin.problems
+        ):
+            bulletin.alarm("still_running")
+
+    async def settled(self) -> None:
+        """Wait until no jog is running and no stop is outstanding."""
+        await self._settled.wait()
+
+    async def close(self) -> None:
+        """End a jog, and give an outstanding stop a last chance."""
+        if self.jogging or self._pending is not None:
+            await asyncio.wait([self._hurry() or self.order()], timeout=_AT_SHUTDOWN)
+        if self._pending is not None:
+            _LOGGER.error("%s has not acknowledged a stop", self._parts.bulletin.name)
+        self._pending = None
+        self._settled.set()
+        for task in self._tasks:
+            task.cancel()
+        if self._tasks:
+            await asyncio.wait(self._tasks)
+
+    def _hurry(self) -> asyncio.Task[Result] | None:
+        if self._pending is None:
+            return None
+        self._pending[0].alarm.ring()
+        return self._pending[1]
+
+    def _may_sleep(self) -> bool:
+        return bool(self._parts.values.setting("sleep_frequency"))
+
+    def _cancel_jog(self) -> None:
+        if self._jog is not None:
+            self._jog.cancel()
+            self._jog = None
+
+    def _owe(self, kind: str, within: float) -> None:
+        self._settled.clear()
+        self._parts.memory.set("stop", {"kind": kind, "until": round(time.time() + within)})
+
+    def _clear(self) -> None:
+        self._pending = None
+        self._settled.set()
+        self._parts.memory.set("stop", None)
+
+    async def _deliver(self, stop: _Stop) -> Result:
+        loop, bulletin = asyncio.get_running_loop(), self._parts.bulletin
+        tries = 0
+        while loop.time() < stop.until and self._parts.presence.fits is not False:
+            tries += 1
+            echoed = self._parts.registers.line.echoes
+            if await self._send(stop):
+                self._clear()
+                return await self._confirm(stop.kind, echoed)
+            await stop.alarm.sleep_until(
+                loop.time() + (_BETWEEN_TRIES if tries >= _QUICK_TRIES else 0.05)
+            )
+        self._clear()
+        bulletin.alarm("stop_given_up")
+        if self._parts.presence.fits is False:
+            return Result(Status.FAILED, self._parts.presence.absence)
+        return Result(Status.FAILED, bulletin.notice("stop_given_up"))
+
+    async def _send(self, stop: _Stop) -> bool:
+        parts, kind = self._parts, stop.kind
+
+        def permit() -> None:
+            if not parts.presence.fits:
+                raise WrongModel("offline", drive=parts.bulletin.name)
+
+        try:
+            if parts.presence.fits is None:
+                await parts.presence.confirm(Terms(Priority.COMMAND, probe=True))
+            terms = Terms(Priority.STOP, probe=parts.presence.absence is not None)
+            for step in parts.profile.commands[kind]:
+                await parts.registers.write(step.register, step.value, terms, permit)
+        except VfdError as error:
+            stop.refusal = error.reason if isinstance(error, Refused) else None
+            return False
+        return kind == stop.kind
+
+    async def _confirm(self, kind: str, echoed: bool) -> Result:
+        """The stop is acknowledged. Find out whether the drive is set up to obey it."""
+        parts, now, starts = self._parts, asyncio.get_running_loop().time(), self._starts
+        notice = parts.bulletin.notice
+        parts.bulletin.problems.pop("stop_given_up", None)
+        ramp = 0.0 if kind == "coast" else parts.values.setting("ramp_down")
+        limit = now + (_UNKNOWN_RAMP if ramp is None else ramp) * 1.5 + 5
+        self._stopped_by = min(limit, self._stopped_by or limit)
+        terms = Terms(Priority.COMMAND, now + _ANSWER_WITHIN, tries=3)
+        needs = parts.profile.command_needs
+        try:
+            await parts.registers.refresh(registers_of(needs) | parts.status_registers(), terms)
+            unmet = parts.values.unmet(needs)
+            slowing = bool(unmet and parts.profile.assumed_setup and await self._slows(terms))
+        except VfdError:
+            if parts.registers.line.echoes and not echoed and starts == self._starts:
+                self.order(kind)  # What we took for the acknowledgement was our own echo.
+            return Result(Status.UNKNOWN, notice("unconfirmed"))
+        parts.publish()
+        if unmet is None:
+            return Result(Status.OK)
+        if slowing:
+            return Result(Status.OK, warning=notice("may_ignore", **unmet.details))
+        return Result(Status.FAILED, notice("ignored", **unmet.details))
+
+    async def _slows(self, terms: Terms) -> bool:
+        """Where the set-up parameters are only assumed, the motor itself has the last word."""
+        parts, seen = self._parts, []
+        for _ in range(6):
+            await parts.registers.refresh(parts.behind("frequency", "state"), terms)
+            seen.append(parts.values.number("frequency") or 0.0)
+            if not parts.values.running() or seen[-1] < seen[0] - 0.2:
+                return True
+            await asyncio.sleep(0.25)
+        return False
