@@ -74,6 +74,7 @@ class Drive:
         self._poller = Poller(registers, values, presence, self._polled)
         self._stopper = Stopper(self._parts)
         self._commander = Commander(self._parts, self._stopper, self._hurry)
+        bulletin.on_change(self._forget_if_offline)
 
     @property
     def online(self) -> bool:
@@ -93,7 +94,7 @@ class Drive:
     @property
     def acknowledged(self) -> Mapping[str, float]:
         """The numbers that cannot be read back, as the drive acknowledged them since it came."""
-        return self._commander.acknowledged if self.online else {}
+        return self._commander.acknowledged
 
     @property
     def direction(self) -> str:
@@ -181,6 +182,10 @@ class Drive:
     def _hurry(self) -> None:
         if self.online:
             self._poller.hurry()
+
+    def _forget_if_offline(self) -> None:
+        if self.absence is not None:
+            self._commander.acknowledged.clear()
 
     def _polled(self) -> None:
         self.updated = datetime.now(UTC)

@@ -79,8 +79,11 @@ class Execution:
             if absence.code == "wrong_model":
                 raise WrongModel(absence.code, **absence.details)
             raise Rejected("offline", drive=parts.bulletin.name)
-        await parts.presence.confirm(self._terms)
-        await parts.registers.refresh(registers_to_check(self.command, parts), self._terms)
+        while True:
+            await parts.presence.confirm(self._terms)
+            await parts.registers.refresh(registers_to_check(self.command, parts), self._terms)
+            if parts.presence.confirmed:  # Unless those reads found the port replugged.
+                break
         return Checks(parts, self._stopper).plan(self.command, direction)
 
     async def _carry_out(self, plan: Plan) -> None:

@@ -87,6 +87,6 @@ class Presence:
         self.online, self._confirmed_at = False, None
         self._registers.forget()
         if before is None or before.code != "wrong_model" == absence.code:
-            _LOGGER.warning("%s is offline. %s", self._bulletin.name, absence)
+            _LOGGER.warning("%s is offline: %s", self._bulletin.name, absence)
         if before != absence:
             self._bulletin.changed()

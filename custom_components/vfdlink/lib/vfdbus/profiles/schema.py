@@ -77,6 +77,7 @@ _CHECK = section(
         "refused": switch,
     }
 )
+_IDENTITY = items(_CHECK)
 
 KEYS = table(
     slug,
@@ -107,7 +108,7 @@ PROFILE = section(
                 "standard_mode": _NEEDS,
             },
         ),
-        "identity": items(_CHECK),
+        "identity": _IDENTITY,
         "readings": table(slug, _READING),
     },
     {

@@ -23,6 +23,7 @@ MAX_BYTES = 1 << 20
 MAX_DEPTH = 16
 MAX_VALUES = 50_000  # Counted with every alias expanded.
 
+_TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH}."
 _T = TypeVar("_T")
 _Path = tuple[Hashable, ...]
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -95,6 +96,8 @@ def parse_document(data: bytes, source: str) -> Document:
 def _syntax_error(source: str, error: yaml.MarkedYAMLError) -> ConfigError:
     unfinished = "simple key" in (error.context or "") or "quoted" in (error.context or "")
     mark = error.context_mark if unfinished else error.problem_mark
+    if "nesting" in (error.problem or ""):  # Newer parsers look ahead, and have a limit too.
+        return _error(source, mark.line + 1 if mark else None, _TOO_DEEP)
     problem = re.sub(r" '[^']*'(?= that| but|$)", "", error.problem or "not valid YAML")
     return _error(
         source,
@@ -137,7 +140,7 @@ class _Builder:
 
     def _node(self, event: yaml.Event, path: _Path) -> Any:
         if len(path) > MAX_DEPTH:
-            raise self._error(event, f"this is nested deeper than the limit of {MAX_DEPTH}.")
+            raise self._error(event, _TOO_DEEP)
         if getattr(event, "tag", None) not in (None, "tag:yaml.org,2002:str"):
             raise self._error(event, "a value that starts with '!' must be in quotes.")
         before = self._values
