@@ -1,0 +1,1 @@
+"""The `vfdlink` command and the MQTT bridge."""

@@ -1,0 +1,5 @@
+"""`python -m vfdlink`."""
+
+from .cli import main
+
+main()

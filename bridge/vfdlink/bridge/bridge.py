@@ -1,0 +1,130 @@
+"""All lines and drives of a config, on one broker."""
+
+import asyncio
+import contextlib
+import logging
+from typing import Self
+
+from vfdbus import Drive, Line
+
+from ..config import Config
+from .broker import Broker
+from .commands import Commands, command_filter
+from .drive_topics import DriveTopics
+from .messages import encode, health_message
+from .session import Message
+from .store import Store
+
+_LOGGER = logging.getLogger(__name__)
+
+_FIRST_POLLS_SECONDS = 3.0
+_UPKEEP_SECONDS = 10.0
+# With the 1.2 s that a drive may take over a last stop, the bridge ends within two seconds.
+_RESULTS_SECONDS = 0.1
+_CLOSING_SECONDS = 0.35
+
+
+class Bridge:
+    """Runs for as long as its `async with` block."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        base = config.mqtt.base_topic
+        self._state_topic = f"{base}/bridge/state"
+        self._health_topic = f"{base}/bridge/health"
+        self._store = Store(config.state_dir)
+        self._lines: dict[Line, list[Drive]] = {}
+        self._drives: dict[str, DriveTopics] = {}
+        self._broker = Broker(
+            config.mqtt,
+            will=(self._state_topic, b"offline"),
+            filters=(command_filter(base), self._state_topic),
+            on_connect=self._connected,
+            on_message=self._received,
+        )
+        self._commands = Commands(base, self._broker, self._drives)
+        self._upkeep: asyncio.Task[None] | None = None
+        self._serving = False
+        self.announced = asyncio.Event()
+        """Set once the bridge has first said that it is online."""
+
+    async def __aenter__(self) -> Self:
+        for entry in self._config.lines:
+            line = Line(entry.port, entry.settings)
+            drives = self._lines[line] = []
+            for each in entry.drives:
+                memory = await self._store.memory(entry.port, each.address, each.profile.id)
+                drive = Drive(
+                    line,
+                    each.profile,
+                    each.address,
+                    name=each.name,
+                    options=each.options,
+                    memory=memory,
+                )
+                drives.append(drive)
+                topic = f"{self._config.mqtt.base_topic}/{each.name}"
+                self._drives[each.name] = DriveTopics(drive, self._broker, topic)
+        for topics in self._drives.values():
+            topics.drive.start_polling(self._config.interval)
+        self._broker.start()
+        self._upkeep = asyncio.create_task(self._keep_up(), name="upkeep")
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._serving = False
+        if self._upkeep is not None:
+            self._upkeep.cancel()
+        closing = (topics.drive.close() for topics in self._drives.values())
+        for error in filter(None, await asyncio.gather(*closing, return_exceptions=True)):
+            _LOGGER.error("A drive could not be closed", exc_info=error)
+        await self._commands.finish(_RESULTS_SECONDS)
+        for topics in self._drives.values():
+            topics.retire()
+        lines = [asyncio.create_task(line.close()) for line in self._lines]
+        await asyncio.gather(
+            self._broker.close(),
+            self._store.close(_CLOSING_SECONDS),
+            asyncio.wait(lines, timeout=_CLOSING_SECONDS),
+        )
+
+    async def _keep_up(self) -> None:
+        await self._first_polls()
+        self._serving = True
+        self._announce()
+        while True:
+            await asyncio.sleep(_UPKEEP_SECONDS)
+            self._publish()
+
+    async def _first_polls(self) -> None:
+        """Give healthy drives time to answer, so that they do not begin by being offline."""
+        drives = [topics.drive for topics in self._drives.values()]
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_FIRST_POLLS_SECONDS):
+                while not all(d.online or d.absence or d.line.error for d in drives):  # noqa: ASYNC110
+                    await asyncio.sleep(0.05)
+
+    def _connected(self) -> None:
+        for topics in self._drives.values():
+            topics.forget()
+        self._announce()
+
+    def _announce(self) -> None:
+        """`online` comes last, when nothing that an earlier run left behind is still standing."""
+        if self._serving and self._broker.connected:
+            self._publish()
+            self._broker.publish(self._state_topic, b"online", retain=True)
+            self.announced.set()
+
+    def _publish(self) -> None:
+        for topics in self._drives.values():
+            topics.publish()
+        health = health_message(self._lines, asyncio.get_running_loop().time())
+        self._broker.publish(self._health_topic, encode(health), retain=True)
+
+    def _received(self, message: Message) -> None:
+        if message.topic != self._state_topic:
+            self._commands.take(message)
+        elif message.payload == b"offline" and not message.retained:
+            # The will of an earlier connection, whose death the broker has only now noticed.
+            self._announce()

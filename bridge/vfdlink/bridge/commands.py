@@ -1,0 +1,94 @@
+"""Take commands from their topics to their drives, and answer each one once."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Mapping
+
+from vfdbus import Result, Status
+from vfdbus.notices import Notice
+from vfdbus.text.scalars import shown
+
+from ..request import Request, flawed
+from .broker import Broker
+from .drive_topics import DriveTopics
+from .messages import encode, result_message
+from .payloads import CommandId, read_payload
+from .session import Message
+
+_LOGGER = logging.getLogger(__name__)
+
+_LONGEST_TOPIC = 2048
+_LOGGED_A_MINUTE = 60
+_RETAINED = flawed(
+    "The command",
+    "it was retained on the broker, so it may be old and is never carried out. Publish commands "
+    "without the retain flag, and clear this one with an empty retained message.",
+)
+
+
+def command_filter(base: str) -> str:
+    """Return the one subscription for all commands, which keeps them in their order."""
+    return f"{base}/+/set/#"
+
+
+class Commands:
+    """The commands of all drives."""
+
+    def __init__(self, base: str, broker: Broker, drives: Mapping[str, DriveTopics]) -> None:
+        self._base = base
+        self._broker = broker
+        self._drives = drives
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._log_minute = self._logged = 0
+
+    def take(self, message: Message) -> None:
+        """Start on a message that matched `command_filter`."""
+        name, *levels = message.topic.removeprefix(f"{self._base}/").split("/", 2)
+        if not message.payload or levels[:1] != ["set"] or len(message.topic) > _LONGEST_TOPIC:
+            return
+        command_id, request = read_payload(levels[1] if levels[1:] else None, message.payload)
+        if message.retained:
+            self._answer(message, name, command_id, Result(Status.REJECTED, _RETAINED))
+        elif name not in self._drives:
+            unknown = flawed(shown(name), "the bridge's config has no drive of this name.")
+            self._answer(message, name, command_id, Result(Status.REJECTED, unknown))
+        else:
+            # Tasks start in the order of their making, and the drive takes a command at its start.
+            task = asyncio.create_task(self._carry_out(message, name, command_id, request))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+    async def finish(self, timeout: float) -> None:
+        """Wait for the results that are still due."""
+        if self._tasks:
+            await asyncio.wait(self._tasks, timeout=timeout)
+
+    async def _carry_out(
+        self, message: Message, name: str, command_id: CommandId, request: Request
+    ) -> None:
+        topics = self._drives[name]
+        result = Result(Status.UNKNOWN, Notice.of("unconfirmed", drive=name))
+        try:
+            result = await request.send(topics.drive)
+            topics.publish()
+        except Exception:  # Even a bug must not leave a command without its result.
+            _LOGGER.exception("A command for %s failed", name)
+        self._answer(message, name, command_id, result)
+
+    def _answer(self, message: Message, name: str, command_id: CommandId, result: Result) -> None:
+        payload = encode(result_message(command_id, result))
+        self._broker.publish(f"{self._base}/{name}/result", payload, retain=False)
+        if result.error and result.error.code == "replaced":
+            return
+        # A runaway script must not fill the SD card.
+        if (minute := int(time.monotonic() // 60)) != self._log_minute:
+            self._log_minute, self._logged = minute, 0
+        self._logged += 1
+        if self._logged <= _LOGGED_A_MINUTE:
+            level = logging.WARNING if result.error else logging.INFO
+            outcome = f"{result.status}. {result.error}" if result.error else result.status
+            said = message.payload[:100].decode(errors="replace").strip()
+            _LOGGER.log(level, "%s %s: %s", message.topic[:200], said, outcome)
+        elif self._logged == _LOGGED_A_MINUTE + 1:
+            _LOGGER.warning("So many commands arrive that the rest of this minute's are not logged")

@@ -1,0 +1,74 @@
+"""What is published about one drive."""
+
+import logging
+import time
+
+from vfdbus import Drive, Event
+
+from ..state import stamped, state_of
+from .broker import Broker
+from .messages import Limits, encode, event_message, info_message, limits_of
+
+_LOGGER = logging.getLogger(__name__)
+
+REPEAT_AFTER = 45.0
+"""Looked at every ten seconds, which keeps a steady drive's state under a minute old."""
+
+
+class DriveTopics:
+    """Keeps a drive's retained topics true, and passes on its events."""
+
+    def __init__(self, drive: Drive, broker: Broker, topic: str) -> None:
+        self.drive = drive
+        self._broker = broker
+        self._topic = topic
+        self._limits: Limits | None = None
+        self._state: dict[str, object] | None = None
+        self._state_at = 0.0
+        self._online: bool | None = None
+        self._retired = False
+        drive.on_change(self._changed)
+        drive.on_event(self._happened)
+
+    def forget(self) -> None:
+        """Take it that the broker holds nothing of ours."""
+        self._limits = self._state = self._online = None
+
+    def publish(self) -> None:
+        """Publish what has changed or is due. Availability comes last, as it vouches for state."""
+        if self._retired:
+            return
+        if (limits := limits_of(self.drive)) != self._limits:
+            self._limits = limits
+            self._retain("info", encode(info_message(self.drive, limits)))
+        self._publish_state(state_of(self.drive), self.drive.online)
+
+    def retire(self) -> None:
+        """Withdraw the readings, since nobody will keep them fresh."""
+        self._retired = True
+        self._publish_state(state_of(self.drive) | dict.fromkeys(self.drive.keys), online=False)
+
+    def _publish_state(self, state: dict[str, object], online: bool) -> None:
+        now = time.monotonic()
+        if state != self._state or now - self._state_at >= REPEAT_AFTER:
+            self._state, self._state_at = state, now
+            # A lost connection is followed by a fresh state, so QoS 1 would add only traffic.
+            self._retain("state", encode(stamped(state, self.drive)), qos=0)
+        if online != self._online:
+            self._online = online
+            self._retain("availability", b"online" if online else b"offline")
+
+    def _retain(self, leaf: str, payload: bytes, qos: int = 1) -> None:
+        self._broker.publish(f"{self._topic}/{leaf}", payload, retain=True, qos=qos)
+
+    def _changed(self) -> None:
+        if self._broker.keeps_up or self.drive.online != self._online:
+            self.publish()
+
+    def _happened(self, event: Event) -> None:
+        if event.type in ("fault", "fault_cleared"):  # The library logs the others itself.
+            level = logging.WARNING if event.type == "fault" else logging.INFO
+            what = f"{event.type.replace('_', ' ')} {event.details['code']}"
+            _LOGGER.log(level, "%s: %s (%s)", self.drive.name, what, event.details["message"])
+        self.publish()
+        self._broker.publish(f"{self._topic}/event", encode(event_message(event)), retain=False)

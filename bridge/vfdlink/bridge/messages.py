@@ -1,0 +1,89 @@
+"""The JSON that the bridge publishes, besides a drive's state."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+from vfdbus import Drive, Event, Line, Result
+from vfdbus.drive.command import command_words
+
+from ..version import release
+from .payloads import CommandId
+
+Limits = dict[str, tuple[float, float] | None]
+
+
+def encode(content: Mapping[str, object]) -> bytes:
+    """Return compact JSON. Half a surrogate pair in an id goes back as the escape it came as."""
+    text = json.dumps(content, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return text.encode("utf-8", "backslashreplace")
+
+
+def result_message(command_id: CommandId, result: Result) -> dict[str, object]:
+    """How a command ended."""
+    message: dict[str, object] = {
+        "id": command_id,
+        "status": result.status.value,
+        "error": result.error and str(result.error),
+    }
+    if result.warning is not None:
+        message["warning"] = str(result.warning)
+    return message
+
+
+def event_message(event: Event) -> dict[str, object]:
+    """Something that happened once."""
+    return {"type": event.type, **event.details}
+
+
+def limits_of(drive: Drive) -> Limits:
+    """Return the part of `info` that can change."""
+    return {key: drive.limits(key) for key in drive.profile.numbers if key in drive.settable}
+
+
+def info_message(drive: Drive, limits: Limits) -> dict[str, object]:
+    """What a drive is and offers."""
+    keys = dict.fromkeys((*drive.keys, *drive.settable))
+    return {
+        "name": drive.name,
+        "model": drive.profile.id,
+        "model_name": drive.profile.name,
+        "manufacturer": drive.profile.manufacturer,
+        "address": drive.address,
+        "read_only": drive.options.read_only,
+        "allow_reverse": drive.options.allow_reverse,
+        "limits": {key: span and {"min": span[0], "max": span[1]} for key, span in limits.items()},
+        "keys": {key: _key_info(drive, key) for key in keys},
+    }
+
+
+def _key_info(drive: Drive, key: str) -> dict[str, object]:
+    known = drive.profile.keys.get(key)
+    info: dict[str, object] = {
+        "unit": known.unit if known else "s" if key == "jog" else None,
+        "readable": key in drive.keys,
+        "settable": key in drive.settable,
+    }
+    if key == "command":
+        info["values"] = command_words(drive.profile)
+    return info
+
+
+def health_message(lines: Mapping[Line, Iterable[Drive]], now: float) -> dict[str, object]:
+    """How each line has fared since the bridge started."""
+    return {
+        "version": release(),
+        "lines": [_line_health(line, drives, now) for line, drives in lines.items()],
+    }
+
+
+def _line_health(line: Line, drives: Iterable[Drive], now: float) -> dict[str, object]:
+    record = line.record
+    return {
+        "port": str(line.port),
+        "load": round(record.load(now), 2),
+        "requests": record.requests,
+        "errors": record.damaged,
+        "timeouts": record.timeouts,
+        "port_error": line.error and str(line.error),
+        "offline": {d.name: d.absence and str(d.absence) for d in drives if not d.online},
+    }

@@ -1,0 +1,67 @@
+"""Read a command's payload. Any bytes give a request, if only a flawed one."""
+
+import json
+import math
+from typing import Any
+
+from ..request import Request, flawed
+
+LARGEST = 16 * 1024
+_LONGEST_ID = 256
+_EXAMPLE = 'Send a JSON object such as {"run": "on"}, or a plain value to set/<key>.'
+
+CommandId = str | int | float | None
+
+
+class _Object(dict[str, object]):
+    """A JSON object that remembers keys which were given twice."""
+
+    def __init__(self, pairs: list[tuple[str, object]]) -> None:
+        super().__init__(pairs)
+        self.pairs = pairs
+
+
+def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
+    """Return the id and the request. `key` is None on the topic that takes JSON."""
+    if len(payload) > LARGEST:
+        return _unreadable(f"it is larger than the limit of {LARGEST // 1024} KiB.")
+    try:
+        text = payload.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return _unreadable("it is not UTF-8 text.")
+    if key is not None:
+        return None, Request({key: text})
+    try:
+        content = json.loads(text, object_pairs_hook=_Object, parse_int=_integer)
+    except (ValueError, RecursionError):
+        return _unreadable(f"it cannot be read as JSON. {_EXAMPLE}")
+    if not isinstance(content, _Object):
+        return _unreadable(f"it is not a JSON object. {_EXAMPLE}")
+    ids = [value for name, value in content.pairs if _is_id(name)]
+    pairs = [pair for pair in content.pairs if not _is_id(pair[0])]
+    if len(ids) > 1 or not all(map(_can_echo, ids)):
+        reason = f"give one number, or one text of at most {_LONGEST_ID} characters."
+        return None, Request.of(pairs, flawed("id", reason))
+    command_id: Any = ids[0] if ids else None
+    return command_id, Request.of(pairs)
+
+
+def _unreadable(reason: str) -> tuple[None, Request]:
+    return None, Request(flaw=flawed("The payload", reason))
+
+
+def _integer(digits: str) -> int | float:
+    # Python refuses very long integers, and that would hide a stop beside one.
+    return int(digits) if len(digits) <= _LONGEST_ID else math.inf
+
+
+def _is_id(key: str) -> bool:
+    return key.strip().lower() == "id"
+
+
+def _can_echo(value: object) -> bool:
+    if isinstance(value, str):
+        return len(value) <= _LONGEST_ID
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return value is None or isinstance(value, int)

@@ -1,0 +1,55 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+import typer
+
+from .terminal import BAD_USAGE, Failure
+
+if TYPE_CHECKING:
+    from ..config import Config
+
+_T = TypeVar("_T")
+
+ConfigFile = Annotated[str, typer.Argument(metavar="CONFIG", help="The config file, in YAML.")]
+PortName = Annotated[
+    str,
+    typer.Argument(
+        metavar="PORT", help="Such as /dev/ttyUSB0, COM3, socket://host:port or modbus://host."
+    ),
+]
+Address = Annotated[str, typer.Option("--address", metavar="N", help="The drive's address.")]
+Model = Annotated[
+    str | None, typer.Option("--model", metavar="ID", help="Found by reading, if left out.")
+]
+Baudrate = Annotated[
+    str | None, typer.Option("--baudrate", metavar="N", help="Default: the model's factory value.")
+]
+Format = Annotated[
+    str | None,
+    typer.Option("--format", metavar="F", help="Such as 8E1. Default: the model's factory value."),
+]
+
+
+def checked(name: str, check: Callable[[str], _T], value: str) -> _T:
+    """Read an argument by the same rules as the config file's value."""
+    try:
+        return check(value)
+    except ValueError as error:
+        raise Failure(f"{name}: {error}", BAD_USAGE) from None
+
+
+def read_config(file: str) -> Config:
+    """Load the config file, or end the command."""
+    from vfdbus.errors import ConfigError
+
+    from ..config import load_config
+
+    try:
+        return load_config(Path(file))
+    except ConfigError as error:
+        raise Failure(error, BAD_USAGE) from None

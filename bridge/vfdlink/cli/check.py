@@ -1,0 +1,17 @@
+"""`vfdlink check`."""
+
+import logging
+
+from .arguments import ConfigFile, read_config
+from .terminal import say_json, start_logging
+
+
+def command(file: ConfigFile) -> None:
+    """Check a config file, and print it as JSON.
+
+    Defaults are filled in and secrets are masked. No port is opened.
+    """
+    from ..config import effective
+
+    start_logging(logging.WARNING)
+    say_json(effective(read_config(file)), indent=2)

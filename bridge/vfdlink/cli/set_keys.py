@@ -1,0 +1,42 @@
+"""`vfdlink set`."""
+
+import logging
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from .arguments import Address, Baudrate, Format, Model, PortName
+from .lifetime import ENDING, run_loop
+from .terminal import start_logging
+
+
+def command(
+    port: PortName,
+    words: Annotated[
+        list[str], typer.Argument(metavar="KEY=VALUE...", help="Such as setpoint=40 run=on.")
+    ],
+    address: Address,
+    model: Model = None,
+    baudrate: Baudrate = None,
+    form: Format = None,
+    allow_reverse: Annotated[
+        bool, typer.Option("--allow-reverse", help="Allow reverse, which wrecks many pumps.")
+    ] = False,
+) -> None:
+    """Send a command to a drive.
+
+    This stays until a jog has ended, and Ctrl-C ends the jog early.
+    """
+    from vfdbus import DriveOptions
+
+    from ..request import Request
+    from .sending import send
+    from .target import Target
+
+    start_logging(logging.CRITICAL)
+    target = Target.parse(port, address, model, baudrate, form)
+    request = Request.of(word.partition("=")[::2] for word in words)
+    options = DriveOptions(allow_reverse=allow_reverse)
+    # Ctrl-Z too: a suspended process could not end its jog.
+    run_loop(partial(send, target, request, options), (*ENDING, "SIGTSTP"))

@@ -1,0 +1,26 @@
+"""The config as the bridge understood it, in the shape of the file."""
+
+from dataclasses import asdict
+
+from .model import VERSION, Config, DriveConfig, LineConfig
+
+
+def effective(config: Config) -> dict[str, object]:
+    """Return every key with its value, fit for JSON and with secrets masked."""
+    return {
+        "version": VERSION,
+        "mqtt": asdict(config.mqtt) | {"password": config.mqtt.password and "***"},
+        "interval": config.interval,
+        "state_dir": str(config.state_dir),
+        "lines": [_line(line) for line in config.lines],
+    }
+
+
+def _line(line: LineConfig) -> dict[str, object]:
+    drives = [_drive(drive) for drive in line.drives]
+    return {"port": str(line.port), **asdict(line.settings), "drives": drives}
+
+
+def _drive(drive: DriveConfig) -> dict[str, object]:
+    known = {"name": drive.name, "model": drive.profile.id, "address": drive.address}
+    return known | asdict(drive.options)

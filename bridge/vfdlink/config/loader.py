@@ -1,0 +1,137 @@
+"""Read a config file. Every error names the file, the line and the key."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vfdbus import DriveOptions, LineSettings, Profile, load_profiles
+from vfdbus.drive.options import OPTIONS
+from vfdbus.line import Port
+from vfdbus.text import schema
+from vfdbus.text.document import Document, read_document
+from vfdbus.text.schema import inside, invalid, items, section
+
+from . import fields
+from .model import VERSION, Config, DriveConfig, LineConfig, MqttConfig
+
+_Place = tuple[Hashable, ...]
+
+_MQTT = section(
+    optional={
+        "host": fields.host,
+        "port": schema.integer(1, 65535),
+        "base_topic": fields.base_topic,
+        "username": fields.credential,
+        "password": fields.credential,
+    }
+)
+
+
+def load_config(path: Path, profiles: Mapping[str, Profile] | None = None) -> Config:
+    """Raises `ConfigError`. This blocks, and opens no port."""
+    document = read_document(path)
+    folder = path.absolute().parent
+    config = document.validate(partial(_config, folder, profiles or load_profiles()))
+    _refuse_twins(document, config)
+    return config
+
+
+def _config(folder: Path, profiles: Mapping[str, Profile], value: Any) -> Config:
+    if isinstance(value, Mapping) and value.get("version") is not None:
+        # First, since a newer file's keys would otherwise be reported as misspelt.
+        inside("version", schema.version(VERSION), value["version"])
+    values = section(
+        {"lines": items(partial(_line, folder, profiles))},
+        {
+            "version": schema.version(VERSION),
+            "mqtt": _mqtt,
+            "interval": schema.duration(0, 3600),
+            "state_dir": schema.text,
+        },
+    )(value)
+    # systemd separates several folders with colons.
+    default = os.environ.get("STATE_DIRECTORY", "").split(os.pathsep)[0] or "vfdlink-state"
+    return Config(
+        values.get("mqtt", MqttConfig()),
+        values["lines"],
+        folder / os.path.expanduser(values.get("state_dir", default)),  # noqa: PTH111
+        values.get("interval", Config.interval),
+    )
+
+
+def _mqtt(value: Any) -> MqttConfig:
+    mqtt = MqttConfig(**_MQTT(value))
+    if mqtt.password is not None and mqtt.username is None:
+        raise invalid("MQTT takes a password only with a username. Add one.", "password")
+    return mqtt
+
+
+def _line(folder: Path, profiles: Mapping[str, Profile], value: Any) -> LineConfig:
+    values = section(
+        {"port": fields.port, "drives": items(partial(_drive, profiles))},
+        {"baudrate": fields.baudrate, "format": fields.line_format},
+    )(value)
+    port, drives = values["port"], values["drives"]
+    if port.url.startswith("."):
+        port = Port(port.kind, str(folder / port.url))
+    settings = {key: values.get(key) or _factory(key, drives) for key in ("baudrate", "format")}
+    return LineConfig(port, LineSettings(**settings), drives)
+
+
+def _factory(key: str, drives: Iterable[DriveConfig]) -> Any:
+    shipped = {drive.profile.id: getattr(drive.profile.factory_line, key) for drive in drives}
+    first, *others = set(shipped.values())
+    if others:
+        each = ", ".join(f"{model} with {value}" for model, value in shipped.items())
+        raise invalid(
+            f"the drives on this line ship with different values ({each}). Set them all to one "
+            f"on their keypads, and write it here as '{key}:'.",
+            key,
+        )
+    return first
+
+
+def _drive(profiles: Mapping[str, Profile], value: Any) -> DriveConfig:
+    values = section(
+        {"name": fields.drive_name, "model": schema.choice(profiles), "address": lambda v: v},
+        OPTIONS,
+    )(value)
+    profile = profiles[values["model"]]
+    return DriveConfig(
+        values["name"],
+        profile,
+        inside("address", partial(fields.address, profile=profile), values["address"]),
+        DriveOptions.parse({key: value[key] for key in OPTIONS if key in value}, profile),
+    )
+
+
+def _refuse_twins(document: Document, config: Config) -> None:
+    seen: dict[Hashable, _Place] = {}
+
+    def claim(what: Hashable, place: _Place, reason: str) -> None:
+        if (first := seen.setdefault(what, place)) != place:
+            while first not in document.lines:  # It came from an alias.
+                first = first[:-1]
+            raise document.error(place, reason.format(line=document.lines[first]))
+
+    for number, line in enumerate(config.lines):
+        claim(
+            ("port", line.port.identity()),
+            ("lines", number, "port"),
+            "this is the same port as on line {line}. List all its drives under one entry.",
+        )
+        for index, drive in enumerate(line.drives):
+            place = ("lines", number, "drives", index)
+            claim(
+                ("name", drive.name.casefold()),
+                (*place, "name"),
+                "the drive on line {line} has this name too. Give each drive its own.",
+            )
+            claim(
+                ("address", number, drive.address),
+                (*place, "address"),
+                "the drive on line {line} has this address too. Each drive on a port needs its "
+                "own, here and on its keypad.",
+            )

@@ -1,0 +1,49 @@
+"""The config, checked and with every default filled in."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from vfdbus import DriveOptions, LineSettings, Profile
+from vfdbus.line import Port
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class MqttConfig:
+    """Where the broker is."""
+
+    host: str = "127.0.0.1"
+    port: int = 1883
+    base_topic: str = "vfdlink"
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class DriveConfig:
+    """One drive. Its name is its topic level."""
+
+    name: str
+    profile: Profile
+    address: int
+    options: DriveOptions = field(default_factory=DriveOptions)
+
+
+@dataclass(frozen=True)
+class LineConfig:
+    """One port and the drives behind it."""
+
+    port: Port
+    settings: LineSettings
+    drives: tuple[DriveConfig, ...]
+
+
+@dataclass(frozen=True)
+class Config:
+    """All that a bridge needs."""
+
+    mqtt: MqttConfig
+    lines: tuple[LineConfig, ...]
+    state_dir: Path
+    interval: float = 1.0
