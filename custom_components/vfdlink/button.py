@@ -1,0 +1,42 @@
+"""A drive's stop, fault reset and jog."""
+
+from typing import override
+
+from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import DriveConfigEntry, DriveCoordinator
+from .entity import DriveEntity, described
+from .lib.vfdbus.drive import Feature, Role
+
+_STOPS = ("stop", "coast")
+
+# The library orders the commands, and a stop must not wait behind another.
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: DriveConfigEntry, add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the entities of one drive."""
+    coordinator = entry.runtime_data
+    add_entities(DriveButton(coordinator, feature) for feature in coordinator.features(Role.BUTTON))
+
+
+class DriveButton(DriveEntity, ButtonEntity):
+    """Sends one command."""
+
+    def __init__(self, coordinator: DriveCoordinator, feature: Feature) -> None:
+        super().__init__(coordinator, feature)
+        self.entity_description = ButtonEntityDescription(**described(feature))
+
+    @property
+    @override
+    def available(self) -> bool:
+        """Home Assistant skips a call on an unavailable entity, which would lose a stop."""
+        return self.feature.id in _STOPS or super().available
+
+    @override
+    async def async_press(self) -> None:
+        await self.send(self.feature.press)

@@ -1,0 +1,84 @@
+"""Passes a drive's news on to its entities, and their commands to the drive."""
+
+import logging
+from collections.abc import Mapping
+from typing import override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+
+from .const import DOMAIN
+from .errors import raise_unless_ok
+from .lib.vfdbus import Drive
+from .lib.vfdbus.drive import Feature, Role
+from .lib.vfdbus.notices import Notice
+
+_LOGGER = logging.getLogger(__name__)
+
+POLL_INTERVAL = 1.0
+
+type DriveConfigEntry = ConfigEntry[DriveCoordinator]
+
+
+class DriveCoordinator(DataUpdateCoordinator[None]):
+    """Holds no data and no timer: the drive polls itself, in step with the rest of its line."""
+
+    config_entry: DriveConfigEntry
+
+    def __init__(self, hass: HomeAssistant, entry: DriveConfigEntry, drive: Drive) -> None:
+        super().__init__(hass, _LOGGER, config_entry=entry, name=entry.title)
+        self.drive = drive
+        profile = drive.profile
+        # These drives have no serial number, and their port and address may change.
+        self.device_info = DeviceInfo(
+            identifiers={(DOMAIN, entry.entry_id)},
+            name=entry.title,
+            manufacturer=profile.manufacturer,
+            model=profile.name.removeprefix(f"{profile.manufacturer} "),
+        )
+        self._explained: Mapping[str, Notice] = {}
+
+    @callback
+    def start(self) -> None:
+        """Begin to poll, and take up a stop that was not delivered before the last shutdown."""
+        self.config_entry.async_on_unload(self.drive.on_change(self._changed))
+        self.config_entry.async_on_unload(lambda: self._explain({}))
+        self.drive.start_polling(POLL_INTERVAL)
+
+    def features(self, role: Role) -> list[Feature]:
+        """Return what one platform makes its entities from."""
+        return [feature for feature in self.drive.features if feature.role is role]
+
+    async def command(self, values: Mapping[str, object]) -> None:
+        """Send a command, and raise a translated error unless it worked."""
+        raise_unless_ok(await self.drive.command(values))
+
+    @override
+    async def _async_update_data(self) -> None:
+        """Nothing is fetched on request, since the readings are never older than one poll."""
+
+    @callback
+    def _changed(self) -> None:
+        self.async_update_listeners()
+        # A fault has a sensor of its own. The others would only show as "Problem".
+        self._explain({code: n for code, n in self.drive.problems.items() if code != "fault"})
+
+    @callback
+    def _explain(self, problems: Mapping[str, Notice]) -> None:
+        before, self._explained = self._explained, problems
+        entry = self.config_entry
+        for code in before.keys() - problems.keys():
+            ir.async_delete_issue(self.hass, DOMAIN, f"{entry.entry_id}_{code}")
+        for code in problems.keys() - before.keys():
+            ir.async_create_issue(
+                self.hass,
+                DOMAIN,
+                f"{entry.entry_id}_{code}",
+                is_fixable=False,
+                severity=ir.IssueSeverity.ERROR,
+                translation_key="problem",
+                translation_placeholders={"drive": entry.title, "message": str(problems[code])},
+            )

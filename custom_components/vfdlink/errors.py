@@ -1,0 +1,48 @@
+"""The library's notices, as errors that Home Assistant translates."""
+
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+
+from .const import DOMAIN
+from .lib.vfdbus import Result
+from .lib.vfdbus.notices import Notice
+
+_ASKED_WRONGLY = frozenset(
+    {
+        "bad_value",
+        "contradiction",
+        "direction_while_slowing",
+        "empty_command",
+        "in_fault",
+        "jog_while_running",
+        "out_of_range",
+        "read_only",
+        "reverse_not_allowed",
+        "setpoint_unfit",
+        "unknown_key",
+    }
+)
+
+
+class Obstacle(Exception):
+    """Stands in the way of a set-up. The library has no text for it: strings.json alone does."""
+
+    def __init__(self, code: str, /, **details: object) -> None:
+        super().__init__(code)
+        self.notice = Notice.of(code, **details)
+
+
+def translated[E: HomeAssistantError](kind: type[E], notice: Notice) -> E:
+    """Return an error that says what the notice says, in the user's language."""
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=notice.code,
+        translation_placeholders=dict(notice.details),
+    )
+
+
+def raise_unless_ok(result: Result) -> None:
+    """Raise a command's error. That a slider moved on to a newer value is none."""
+    if (notice := result.error) is None or notice.code == "replaced":
+        return
+    kind = ServiceValidationError if notice.code in _ASKED_WRONGLY else HomeAssistantError
+    raise translated(kind, notice)

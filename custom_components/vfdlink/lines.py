@@ -1,0 +1,88 @@
+"""One line for each port, shared by every entry and config flow that uses it."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util.hass_dict import HassKey
+
+from .const import DOMAIN
+from .errors import Obstacle
+from .esphome_support import enable_esphome
+from .lib.vfdbus import Line, LineSettings
+from .lib.vfdbus.line import Port, PortKind
+
+_LINES: HassKey[SharedLines] = HassKey(DOMAIN)
+
+
+def shared_lines(hass: HomeAssistant) -> SharedLines:
+    """Return the lines of this Home Assistant."""
+    if _LINES not in hass.data:
+        hass.data[_LINES] = SharedLines(hass)
+    return hass.data[_LINES]
+
+
+async def find_port(hass: HomeAssistant, port: Port, among: Iterable[Port]) -> Port | None:
+    """Return the port that is another spelling of this one, if there is any.
+
+    Identities are never kept: where a link points changes whenever an adapter is replugged.
+    """
+    others = tuple(among)
+
+    def find() -> Port | None:
+        identity = port.identity()
+        return next((other for other in others if other.identity() == identity), None)
+
+    return await hass.async_add_executor_job(find) if others else None
+
+
+class SharedLines:
+    """Makes a line for its first user, and closes it after its last."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._hass = hass
+        self._lines: dict[Port, Line] = {}
+        self._users: Counter[Line] = Counter()
+        # Also held while a line closes, so that its port is free before it is opened again.
+        self._lock = asyncio.Lock()
+
+    async def settings_of(self, port: Port) -> LineSettings | None:
+        """Return the settings that a port is being used with, if it is."""
+        async with self._lock:
+            line = await self._find(port)
+        return line.settings if line else None
+
+    @asynccontextmanager
+    async def use(self, port: Port, settings: LineSettings) -> AsyncIterator[Line]:
+        """Hold the port's line. Raises `Obstacle` if others use the port in another way."""
+        if port.kind is PortKind.ESPHOME:
+            await enable_esphome(self._hass)
+        async with self._lock:
+            line = await self._find(port)
+            if line is None:
+                line = self._lines[port] = Line(port, settings)
+            elif line.port.kind is not port.kind:
+                raise Obstacle("kind_conflict", port=port, present=line.port)
+            elif line.settings != settings:
+                raise Obstacle(
+                    "settings_conflict", port=port, present=line.settings, wanted=settings
+                )
+            self._users[line] += 1
+        try:
+            yield line
+        finally:
+            # A flow is cancelled when its dialog closes, which must not leave the port open.
+            await asyncio.shield(self._hass.async_create_task(self._release(line)))
+
+    async def _find(self, port: Port) -> Line | None:
+        known = await find_port(self._hass, port, self._lines)
+        return self._lines[known] if known else None
+
+    async def _release(self, line: Line) -> None:
+        async with self._lock:
+            self._users[line] -= 1
+            if not self._users[line]:
+                del self._users[line], self._lines[line.port]
+                await line.close()
