@@ -193,3 +193,97 @@ async def test_a_setpoint_of_zero_that_the_user_chose_is_not_replaced():
         await b.send(setpoint=40)
         await b.send(setpoint=0)
         assert await b.send(run="on") == "rejected setpoint_unfit"
+
+
+@virtual
+async def test_a_direction_does_not_restart_a_motor_that_was_stopped_on_the_keypad():
+    async with bench(allow_reverse=True, keypad={"P0-18": 200}) as b:
+        await b.run_at(40)
+        b.sim.keypad_stop()
+        assert await b.send(direction="forward") == "ok"
+        assert await b.send(direction="reverse") == "rejected direction_while_slowing"
+        assert b.sim.writes == []
+
+
+@virtual
+async def test_the_next_start_takes_the_direction_last_sent_but_not_a_jogs():
+    async with bench(allow_reverse=True) as b:
+        await b.send(direction="reverse")
+        await b.run_at(40)
+        b.lose_replies_to(lambda data: data[1:6] == bytes.fromhex("06 20 00 00 01"))
+        assert await b.send(direction="forward") == "unknown unacknowledged"
+        await b.send(command="coast")
+        assert await b.send(jog=1, direction="reverse") == "ok"
+        await asyncio.sleep(10)
+        await b.send(run="on")
+        assert b.sim.writes[-1] == RUN
+
+
+@pytest.mark.parametrize("command", [{"direction": "reverse"}, {"jog": 1}])
+@virtual
+async def test_a_sleeping_drive_is_not_taken_for_a_stopped_one(command):
+    async with bench(allow_reverse=True, keypad={"P8-49": 3000, "P8-51": 2500}) as b:
+        await b.send(setpoint=20, run="on")
+        await until(lambda: b.sim.sleeping and not b["running"])
+        assert await b.send(**command) == "rejected may_be_asleep"
+        await b.send(run="off")
+        assert await b.send(**command) == "ok"
+
+
+@pytest.mark.parametrize(("hertz", "outcome"), [(0, "rejected setpoint_unfit"), (25, "ok")])
+@virtual
+async def test_a_setpoint_whose_reply_was_lost_is_still_the_users_last(hertz, outcome):
+    async with bench() as b:
+        await b.send(setpoint=45)
+        b.lose_replies_to(lambda data: data[1:4] == b"\x06\x10\x00")
+        await b.send(setpoint=hertz)
+        b.lose_replies_to(lambda data: False)
+        b.sim.power_off()
+        b.sim.power_on()
+        await asyncio.sleep(5)
+        assert await b.send(run="on") == outcome
+        assert b.sim.setpoint == hertz
+
+
+@virtual
+async def test_a_setpoint_finer_than_it_is_shown():
+    async with bench(keypad={"P0-10": 12000, "P0-12": 12000}) as b:
+        assert await b.send(setpoint=42.55, run="on") == "ok"
+
+
+@virtual
+async def test_a_clone_whose_setpoint_cannot_be_read_gets_it_before_each_start():
+    async with bench() as b:
+        b.wire.on_request = lambda data: setattr(
+            b.sim, "missing", {0x1000} if data[1] == 3 else set()
+        )
+        await asyncio.sleep(3)
+        assert [await b.send(setpoint=40, run="on"), await b.send(run="on")] == ["ok", "ok"]
+        assert b.sim.writes == [(0x1000, 8000), RUN] * 2
+        assert b["setpoint"] is None
+
+
+@pytest.mark.parametrize("offset", [1.7 + 0.03 * step for step in range(12)])
+@virtual
+async def test_a_start_just_as_a_jog_ends(offset):
+    async with bench() as b:
+        await b.send(setpoint=40, jog=2)
+        await asyncio.sleep(offset)
+        assert await b.send(run="on") == "ok"
+        await asyncio.sleep(10)
+        assert b.sim.frequency == 40
+
+
+@virtual
+async def test_a_jog_shorter_than_a_slow_links_read_back():
+    async with bench(faults={"latency": 0.06}) as b:
+        assert await b.send(jog=0.1) == "ok"
+        assert b.sim.writes == [JOG, STOP]
+
+
+@virtual
+async def test_a_setpoint_and_a_start_fit_into_three_seconds_on_a_slow_link():
+    async with bench(faults={"latency": 0.17}) as b:
+        for _ in range(5):
+            assert await b.send(setpoint=30, run="on") == "ok"
+            await asyncio.sleep(1.3)

@@ -138,3 +138,13 @@ async def test_read_only_sends_nothing_and_offers_no_control():
         assert {feature.role for feature in b.drive.features} == {"sensor", "flag"}
         assert b.drive.settable == ()
     assert b.sim.writes == []
+
+
+@virtual
+async def test_a_replug_in_the_middle_of_a_command_ends_it():
+    async with bench(interval=60) as b:
+        command = b.later(setpoint=40, relay1="on")
+        await until(lambda: b.sim.writes)
+        b.wire.disconnect()
+        assert await command != "ok"
+        assert b.sim.writes == [(0x1000, 8000)]

@@ -260,3 +260,37 @@ async def test_a_jog_whose_acknowledgement_is_lost_still_ends():
         assert await b.send(jog=2) == "unknown unacknowledged"
         await b.drive.settled()
         assert b.sim.writes == [JOG, STOP]
+
+
+@virtual
+async def test_a_stop_is_held_while_the_drive_does_not_fit_and_sent_when_it_does():
+    async with bench() as b:
+        await b.run_at(40)
+        b.wire.faults.drop_requests = 1
+        await b.send(run="off")
+        b.sim.forced[0x3000] = 0
+        b.wire.on_request = lambda data: setattr(b.wire.faults, "drop_requests", is_write(data))
+        await until(lambda: "wrong_model" in b.drive.problems)
+        b.wire.on_request, b.wire.faults.drop_requests = None, 0
+        await asyncio.sleep(60)
+        assert b.sim.writes == []
+        b.sim.forced.clear()
+        await until(lambda: b.sim.writes == [STOP])
+
+
+@virtual
+async def test_a_coast_is_not_lost_in_a_stop_that_is_on_the_wire():
+    async with bench() as b:
+        await b.run_at(40)
+        stop = b.later(run="off")
+        await until(lambda: b.wire.log[-1].data.startswith(STOP_FRAME))
+        assert [await b.send(command="coast"), await stop] == ["ok", "ok"]
+        assert b.sim.writes == [STOP, COAST]
+
+
+@virtual
+async def test_a_saved_stop_is_not_sent_to_a_drive_that_is_now_read_only():
+    memory = Memory({"version": 1, "stop": {"kind": "stop", "until": time.time() + 500}})
+    async with bench(memory=memory, read_only=True) as b:
+        await asyncio.sleep(10)
+        assert (b.sim.writes, [event.type for event in b.events]) == ([], ["stop_given_up"])

@@ -93,3 +93,13 @@ async def test_no_command_writes_the_eeprom(model):
         assert len({register for register, _ in b.sim.writes}) == 6
         assert b.sim.eeprom_writes == 0
         assert max(value for register, value in b.sim.writes if register == 0x2000) <= 7
+
+
+@virtual
+async def test_an_analog_output_is_unknown_after_a_short_power_cut():
+    async with bench() as b:
+        await b.send(ao1=50)
+        b.sim.power_off()
+        await asyncio.sleep(2.5)
+        b.sim.power_on()
+        assert (b.drive.online, b.drive.acknowledged) == (True, {})

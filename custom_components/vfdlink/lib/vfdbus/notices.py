@@ -78,6 +78,9 @@ ENGLISH: Mapping[str, str] = {
         "{drive} may be stopping, and a change of direction would start it again. "
         "Send the direction together with a start, or wait until it has stopped."
     ),
+    "may_be_asleep": (
+        "{drive} may be asleep, with its run command still standing. Send a stop first."
+    ),
     "not_set_up": (
         "{drive} would ignore this command. Its {label} {parameter} is {actual}: "
         "set it to {needed}."

@@ -36,9 +36,10 @@ def registers_to_check(command: Command, parts: Parts) -> set[int]:
     keys = set(command.numbers)
     if (command.start or command.direction) and "setpoint" in profile.numbers:
         keys.add("setpoint")
-        wanted |= parts.behind("setpoint")
-    if command.direction and not command.start:
-        wanted |= parts.behind("frequency")
+        if "setpoint" not in command.numbers:
+            wanted |= parts.behind("setpoint")
+    if command.moves and not command.start:
+        wanted |= parts.behind("frequency", "sleep_frequency")
     for key in keys:
         wanted |= profile.numbers[key].registers - {profile.numbers[key].register}
     if "setpoint" in keys:
@@ -59,8 +60,8 @@ class Checks:
         self._values = parts.values
         self._stopper = stopper
 
-    def plan(self, command: Command, direction: str) -> Plan:
-        """Check every key. `direction` is the one last asked for."""
+    def plan(self, command: Command, direction: str, trend: float) -> Plan:
+        """Check every key. `direction` is the last one asked for, `trend` the frequency's."""
         plan = Plan(command.reset, dict(command.numbers), command.outputs)
         plan.direction = command.direction or self._present_direction() or direction
         if command.reset:
@@ -71,7 +72,7 @@ class Checks:
         for key in command.outputs:
             self._output(key, plan)
         if command.moves:
-            self._motion(command, plan)
+            self._motion(command, plan, trend)
         return plan
 
     def in_range(self, command: Command) -> bool:
@@ -128,10 +129,14 @@ class Checks:
             if other.register == output.register and self._values.reading(other_key) is None:
                 raise self._reject("unreadable", key=other_key)
 
-    def _motion(self, command: Command, plan: Plan) -> None:
+    def _motion(self, command: Command, plan: Plan, trend: float) -> None:
         if plan.direction == "reverse" and not self._parts.options.allow_reverse:
             raise self._reject("reverse_not_allowed")
-        if command.jog is None and not command.start and not self._turns_round():
+        if (
+            command.jog is None
+            and not command.start
+            and not self._turns_round(plan.direction, trend)
+        ):
             return
         self._needs(self._profile.command_needs, plan)
         code = int(self._values.number("fault_code") or 0)
@@ -143,18 +148,30 @@ class Checks:
             return
         if self._values.running() is not False or self._stopper.jogging:
             raise self._reject("jog_while_running")
+        self._not_asleep()
         plan.motion = f"jog_{plan.direction}"
         if plan.motion not in self._profile.commands:
             raise self._reject("reverse_not_allowed")
 
-    def _turns_round(self) -> bool:
+    def _not_asleep(self) -> None:
+        if self._values.may_sleep() and not self._stopper.stopped:
+            raise self._reject("may_be_asleep")
+
+    def _turns_round(self, direction: str, trend: float) -> bool:
         """A direction alone is a start, so it is sent only to a motor that is meant to run."""
         stopper = self._stopper
-        if not self._values.running() or stopper.stopping or stopper.jogging:
+        if stopper.stopping or stopper.jogging:
+            return False
+        if not self._parts.options.allow_reverse and self._values.reading("state") != "reverse":
+            return False
+        if not self._values.running():
+            self._not_asleep()
+            return False
+        if direction == self._present_direction():
             return False
         frequency, setpoint = self._values.number("frequency"), self._values.number("setpoint")
-        steady = frequency and setpoint and abs(frequency - abs(setpoint)) < 0.1
-        if not (stopper.started or steady):
+        at_setpoint = frequency and setpoint and abs(frequency - abs(setpoint)) < 0.1
+        if trend < 0 or not (trend > 0 or at_setpoint):
             raise self._reject("direction_while_slowing")
         return True
 

@@ -43,7 +43,6 @@ class Commander:
         self._worker: asyncio.Task[None] | None = None
         self._closed = False
         self.direction = "forward"
-        self.acknowledged: dict[str, float] = {}
 
     async def command(self, values: Mapping[str, object]) -> Result:
         """Carry out a command as it was typed."""
@@ -124,7 +123,6 @@ class Commander:
                 _LOGGER.exception("A command failed")
                 result = Result(Status.UNKNOWN, self._parts.bulletin.notice("unconfirmed"))
             self.direction = execution.direction or self.direction
-            self.acknowledged.update(execution.acknowledged)
             self._parts.publish()
             waiting.end(result)
         self._after_each()

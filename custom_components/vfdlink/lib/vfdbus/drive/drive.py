@@ -74,7 +74,6 @@ class Drive:
         self._poller = Poller(registers, values, presence, self._polled)
         self._stopper = Stopper(self._parts)
         self._commander = Commander(self._parts, self._stopper, self._hurry)
-        bulletin.on_change(self._forget_if_offline)
 
     @property
     def online(self) -> bool:
@@ -94,7 +93,7 @@ class Drive:
     @property
     def acknowledged(self) -> Mapping[str, float]:
         """The numbers that cannot be read back, as the drive acknowledged them since it came."""
-        return self._commander.acknowledged
+        return self._parts.registers.acknowledged
 
     @property
     def direction(self) -> str:
@@ -148,6 +147,7 @@ class Drive:
     def start_polling(self, interval: float = 1.0) -> None:
         """Poll in the background until `close`. 0 is as fast as the line allows."""
         if self._polling is None:
+            self._parts.presence.watched = True
             self._stopper.resume()
             self._polling = asyncio.create_task(
                 self._poller.run(lambda: interval), name=f"poll {self.name}"
@@ -183,10 +183,6 @@ class Drive:
         if self.online:
             self._poller.hurry()
 
-    def _forget_if_offline(self) -> None:
-        if self.absence is not None:
-            self._commander.acknowledged.clear()
-
     def _polled(self) -> None:
         self.updated = datetime.now(UTC)
         self._publish()
@@ -199,7 +195,8 @@ class Drive:
         readings = take_readings(self.profile, self.options, parts.values)
         self._readings = {key: readings[key] for key in self.keys}
         # Whoever set it, this is the setpoint to come back to after a power cut.
-        if setpoint := parts.values.number("setpoint"):
+        setpoint = parts.values.number("setpoint")
+        if setpoint and not parts.overwritten("setpoint"):
             parts.memory.set("setpoint", setpoint)
         before, code = self._fault_code, parts.values.number("fault_code")
         if code is not None:

@@ -33,7 +33,6 @@ class Execution:
 
     def __init__(self, command: Command, parts: Parts, stopper: Stopper, expires: float) -> None:
         self.command = command
-        self.acknowledged: dict[str, float] = {}
         self.direction: str | None = None
         self._parts = parts
         self._stopper = stopper
@@ -54,7 +53,8 @@ class Execution:
             if self._sent:
                 return Result(Status.FAILED, Notice.of("partly_done", reason=reason))
             return Result(Status.REJECTED, reason)
-        self.direction = plan.direction if self.command.moves else None
+        if plan.motion is None:
+            self.direction = self.command.direction
         return Result(Status.OK, warning=plan.warning)
 
     def interrupted(self) -> Result:
@@ -84,7 +84,17 @@ class Execution:
             await parts.registers.refresh(registers_to_check(self.command, parts), self._terms)
             if parts.presence.confirmed:  # Unless those reads found the port replugged.
                 break
-        return Checks(parts, self._stopper).plan(self.command, direction)
+        return Checks(parts, self._stopper).plan(self.command, direction, await self._trend())
+
+    async def _trend(self) -> float:
+        """Return how the frequency is moving, if a direction alone makes that matter."""
+        parts, command = self._parts, self.command
+        if not command.direction or command.start or command.jog or not parts.values.running():
+            return 0.0
+        before = parts.values.number("frequency") or 0.0
+        await asyncio.sleep(0.3)
+        await parts.registers.refresh(parts.behind("frequency", "state"), self._terms)
+        return (parts.values.number("frequency") or 0.0) - before
 
     async def _carry_out(self, plan: Plan) -> None:
         if plan.reset:
@@ -131,7 +141,8 @@ class Execution:
         loop = asyncio.get_running_loop()
         terms = replace(self._terms, expires=loop.time() + _READ_BACK_SECONDS)
         for pause in _SHOWN_WITHIN:
-            await asyncio.sleep(pause)
+            if pause:  # Even a sleep of 0 would let a poll in between.
+                await asyncio.sleep(pause)
             try:
                 await self._parts.registers.refresh(registers, terms)
             except VfdError:
@@ -162,14 +173,17 @@ class Execution:
         parts = self._parts
         number, reading = parts.profile.numbers[key], parts.profile.readings.get(key)
         remember = (lambda: parts.memory.set(key, value)) if key == "setpoint" else None
-        await self._write(number.register, parts.values.encode(number, value), 3, remember)
-        if reading is None:
+        word = parts.values.encode(number, value)
+        await self._write(number.register, word, 3, remember)
+        if reading is None or reading.register in parts.registers.refused:
             # A word that cannot be read back: any answer at least proves that this was no echo.
             await self._shows(parts.status_registers(), lambda: True)
-            self.acknowledged[key] = value
+            parts.registers.acknowledged[key] = value
             return
 
         def shown() -> bool:
+            if reading.register == number.register:
+                return parts.registers.words.get(number.register) == word
             now = parts.values.number(key)
             slack = max(parts.values.step(number) or 0, parts.values.step(reading) or 0, 0.01)
             return now is not None and abs(now - value) <= slack * 1.01
@@ -208,19 +222,41 @@ class Execution:
         for step in first:
             await self._write(step.register, step.value)
         # Never repeated: by the time of a second try, the user may no longer expect a start.
-        await self._write(last.register, last.value, 1, lambda: stopper.starting(self.command.jog))
+        replaced = stopper.outstanding
+
+        def going() -> None:
+            stopper.starting(self.command.jog)
+            self.direction = None if self.command.jog else motion
+
+        try:
+            await self._write(last.register, last.value, 1, going)
+        except _Ended as ended:
+            if replaced and ended.result.status is Status.FAILED:
+                stopper.order(replaced)  # A start that was refused replaces nothing.
+            raise
+        await self._confirm_motion()
+
+    async def _confirm_motion(self) -> None:
+        parts = self._parts
+
+        def jogged() -> bool:
+            return (
+                self.command.jog is not None and not self._stopper.jogging and not self._overruled()
+            )
 
         def moving() -> bool:
             return bool(parts.values.running() or self._overruled() or self._fault())
 
         wanted = parts.status_registers() | parts.behind("sleep_frequency")
-        await self._shows(wanted, lambda: moving() or self._sleeps())
+        await self._shows(wanted, lambda: moving() or jogged() or self._sleeps())
         if parts.values.running():
             return
         if fault := self._fault():
             raise _Ended(Status.FAILED, self._notice("fault", **fault))
         if self._overruled():
             raise _Ended(Status.FAILED, self._notice("cancelled_by_stop"))
+        if jogged() and not parts.values.unmet(parts.profile.command_needs):
+            return  # It was over before it could be seen.
         if not self._sleeps():
             raise self._failed(parts.profile.command_needs, "not_started")
 
@@ -229,4 +265,4 @@ class Execution:
         parts = self._parts
         if self.command.jog is not None or parts.values.unmet(parts.profile.command_needs):
             return False
-        return bool(parts.values.setting("sleep_frequency"))
+        return parts.values.may_sleep()

@@ -32,6 +32,10 @@ class Parts:
         sources = (self.profile.readings.get(key) or self.profile.settings.get(key) for key in keys)
         return {register for source in sources if source for register in source.registers}
 
+    def overwritten(self, key: str) -> bool:
+        """Tell whether a reading may be older than a write to its register."""
+        return self.profile.readings[key].register in self.registers.overwritten
+
     def status_registers(self) -> set[int]:
         """Return the registers that say whether the motor turns, and whether it may."""
         readings = self.profile.readings

@@ -24,6 +24,8 @@ class Presence:
         self._registers = registers
         self._bulletin = bulletin
         self._confirmed_at: int | None = None
+        self.watched = False
+        """The drive is polled, so its going is news. A single read raises the reason instead."""
         self.misses = 0
         self.online = False
         self.fits: bool | None = None
@@ -44,6 +46,8 @@ class Presence:
         terms = replace(terms, probe=False)
         interruptions = registers.line.interruptions
         misfit = await find_misfit(registers, terms)
+        if misfit is not None and self.fits:  # One odd word must not cost a running pump its stop.
+            misfit = await find_misfit(registers, terms)
         self.fits = misfit is None
         if misfit is None:
             self._confirmed_at = interruptions
@@ -56,13 +60,14 @@ class Presence:
 
     def answered(self) -> None:
         """Note a poll that was answered."""
-        if self.absence is not None:
+        if self.absence is not None and self.watched:
             _LOGGER.info("%s is back", self._bulletin.name)
         self.online, self.misses, self.absence = True, 0, None
 
     def missed(self, error: VfdError) -> None:
         """Note a poll that got no answer at all."""
         self._confirmed_at = None
+        self._registers.acknowledged.clear()
         self.misses += 1
         if self.misses >= MISSES:
             self._go(self.explain(error))
@@ -86,7 +91,8 @@ class Presence:
         before, self.absence = self.absence, absence
         self.online, self._confirmed_at = False, None
         self._registers.forget()
-        if before is None or before.code != "wrong_model" == absence.code:
+        news = before is None or (absence.code == "wrong_model" and before.code != absence.code)
+        if news and self.watched:
             _LOGGER.warning("%s is offline: %s", self._bulletin.name, absence)
         if before != absence:
             self._bulletin.changed()

@@ -39,6 +39,10 @@ class Registers:
         self.words: dict[int, int] = {}
         self.refused: dict[int, Reason] = {}
         """The registers that this drive lacks, or keeps to itself."""
+        self.overwritten: set[int] = set()
+        """The registers that may have been written since they were read."""
+        self.acknowledged: dict[str, float] = {}
+        """Numbers that cannot be read back, for as long as the drive has surely had power."""
         self.answers = 0
         self.layout = 0
         """Grows whenever `plan` may give other blocks than before."""
@@ -68,7 +72,13 @@ class Registers:
         self, register: int, value: int, terms: Terms, permit: Callable[[], None] | None = None
     ) -> None:
         """Write a word. Raises `NotSent`, `NoReply` or `Refused`."""
-        await self.ask(Write(self.address, register, value), terms, permit)
+
+        def going() -> None:
+            if permit is not None:
+                permit()
+            self.overwritten.add(register)
+
+        await self.ask(Write(self.address, register, value), terms, going)
 
     async def ask(
         self, request: Request, terms: Terms, permit: Callable[[], None] | None = None
@@ -108,6 +118,7 @@ class Registers:
         """Drop all that was read and learned: the drive has been away."""
         self.words.clear()
         self.refused.clear()
+        self.acknowledged.clear()
         self._cuts.clear()
         self.layout += 1
 
@@ -128,4 +139,5 @@ class Registers:
         else:
             assert isinstance(answer, Words)
             self.words.update(answer.values)
+            self.overwritten.difference_update(answer.values)
             self.refused.pop(block[0], None)

@@ -41,19 +41,27 @@ class Stopper:
         self._pending: tuple[_Stop, asyncio.Task[Result]] | None = None
         self._tasks: set[asyncio.Task[Result]] = set()
         self._jog: asyncio.TimerHandle | None = None
+        self._jogging = False
         self._stopped_by: float | None = None
         self._settled = asyncio.Event()
         self._settled.set()
         self._starts = 0
         self.orders = 0
-        """Grows with each stop, so that a start can tell that one came after it."""
+        """Grows with each stop that is asked for, so that a start can tell that one followed."""
         self.started = False
         """Our last word to the drive was a start."""
+        self.stopped = False
+        """Our last word to the drive was a stop."""
 
     @property
     def jogging(self) -> bool:
-        """Whether a jog is running out its time."""
-        return self._jog is not None
+        """Whether a jog has begun, and its end has not been acknowledged."""
+        return self._jogging
+
+    @property
+    def outstanding(self) -> str | None:
+        """The kind of stop that is on its way."""
+        return None if self._pending is None else self._pending[0].kind
 
     @property
     def stopping(self) -> bool:
@@ -76,8 +84,7 @@ class Stopper:
     def order(self, kind: str = "stop", within: float = GIVE_UP_AFTER) -> asyncio.Task[Result]:
         """Have a stop delivered. The task ends when that is done, or given up."""
         loop = asyncio.get_running_loop()
-        self.orders += 1
-        self.started = False
+        self.started, self.stopped = False, True
         self._cancel_jog()
         if self._pending is None:
             stop = _Stop(kind, loop.time() + within)
@@ -94,8 +101,8 @@ class Stopper:
 
     def stop(self, kind: str) -> Awaitable[Result]:
         """Order a stop now. Awaiting it says, within a few seconds, how it stands."""
+        self.orders += 1
         if self._parts.presence.fits is False:
-            self.orders += 1
             return self._report(None)
         self.order(kind)
         return self._report(self._pending)
@@ -125,7 +132,7 @@ class Stopper:
         self._cancel_jog()
         self._clear()
         self._stopped_by = None
-        self.started = jog is None
+        self.started, self.stopped, self._jogging = jog is None, False, jog is not None
         for code in ("still_running", "stop_given_up"):
             self._parts.bulletin.problems.pop(code, None)
         if jog is not None:
@@ -139,7 +146,7 @@ class Stopper:
         if running is False:
             self._stopped_by = None
             bulletin.problems.pop("still_running", None)
-            if not self._may_sleep():
+            if not self._parts.values.may_sleep():
                 bulletin.problems.pop("stop_given_up", None)
         elif (
             running
@@ -172,9 +179,6 @@ class Stopper:
         self._pending[0].alarm.ring()
         return self._pending[1]
 
-    def _may_sleep(self) -> bool:
-        return bool(self._parts.values.setting("sleep_frequency"))
-
     def _cancel_jog(self) -> None:
         if self._jog is not None:
             self._jog.cancel()
@@ -185,14 +189,17 @@ class Stopper:
         self._parts.memory.set("stop", {"kind": kind, "until": round(time.time() + within)})
 
     def _clear(self) -> None:
-        self._pending = None
+        self._pending, self._jogging = None, False
         self._settled.set()
         self._parts.memory.set("stop", None)
 
     async def _deliver(self, stop: _Stop) -> Result:
         loop, bulletin = asyncio.get_running_loop(), self._parts.bulletin
         tries = 0
-        while loop.time() < stop.until and self._parts.presence.fits is not False:
+        presence, fitted = self._parts.presence, False
+        # For a drive that has stopped fitting, the stop is held in case it fits again.
+        while loop.time() < stop.until and (fitted or presence.fits is not False):
+            fitted |= bool(presence.fits)
             tries += 1
             echoed = self._parts.registers.line.echoes
             if await self._send(stop):
@@ -203,8 +210,8 @@ class Stopper:
             )
         self._clear()
         bulletin.alarm("stop_given_up")
-        if self._parts.presence.fits is False:
-            return Result(Status.FAILED, self._parts.presence.absence)
+        if presence.fits is False and not fitted:
+            return Result(Status.REJECTED, presence.absence)
         return Result(Status.FAILED, bulletin.notice("stop_given_up"))
 
     async def _send(self, stop: _Stop) -> bool:
@@ -215,6 +222,8 @@ class Stopper:
                 raise WrongModel("offline", drive=parts.bulletin.name)
 
         try:
+            if parts.presence.fits is False:
+                return False
             if parts.presence.fits is None:
                 await parts.presence.confirm(Terms(Priority.COMMAND, probe=True))
             terms = Terms(Priority.STOP, probe=parts.presence.absence is not None)

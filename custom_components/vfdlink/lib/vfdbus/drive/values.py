@@ -72,6 +72,10 @@ class Values:
             return None if state is None else state in ("forward", "reverse")
         return None if frequency is None else frequency != 0
 
+    def may_sleep(self) -> bool:
+        """Tell whether "stopped" may hide a run command that stands."""
+        return bool(self.setting("sleep_frequency"))
+
     def unmet(self, needs: Iterable[Need]) -> Unmet | None:
         """Return the first need that is known not to be met."""
         for need in needs:
