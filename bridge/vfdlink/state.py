@@ -3,10 +3,11 @@
 from vfdbus import Drive
 
 
-def state_of(drive: Drive) -> dict[str, object]:
-    """Return the readings and the standing problems. Equal states compare equal."""
-    problems = sorted(drive.problems)
-    return {**drive.readings, "problem": bool(problems), "problems": problems}
+def state_of(drive: Drive, *, withdrawn: bool = False) -> dict[str, object]:
+    """Return the readings and the standing problems; `withdrawn` as if the drive were offline."""
+    readings = dict.fromkeys(drive.keys) if withdrawn else drive.readings
+    problems = sorted(drive.problems.keys() - ({"fault"} if withdrawn else set()))
+    return {**readings, "problem": bool(problems), "problems": problems}
 
 
 def stamped(state: dict[str, object], drive: Drive) -> dict[str, object]:

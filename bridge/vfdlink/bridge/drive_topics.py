@@ -46,7 +46,7 @@ class DriveTopics:
     def retire(self) -> None:
         """Withdraw the readings, since nobody will keep them fresh."""
         self._retired = True
-        self._publish_state(state_of(self.drive) | dict.fromkeys(self.drive.keys), online=False)
+        self._publish_state(state_of(self.drive, withdrawn=True), online=False)
 
     def _publish_state(self, state: dict[str, object], online: bool) -> None:
         now = time.monotonic()

@@ -87,7 +87,11 @@ class Session:
     def abort(self) -> None:
         """Hang up, so that the broker publishes the will."""
         self._end("it does not answer. Check its host and port.")
-        if isinstance(sock := self._client.socket(), socket.socket):
+        client = self._client
+        # These make a cycle, and paho closes its wake-up sockets only when the client is freed.
+        client.on_connect = client.on_subscribe = client.on_disconnect = None
+        client.on_message = client.on_publish = None
+        if isinstance(sock := client.socket(), socket.socket):
             with contextlib.suppress(OSError):
                 sock.shutdown(socket.SHUT_RDWR)
 

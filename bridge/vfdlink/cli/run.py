@@ -15,10 +15,12 @@ def command(file: ConfigFile) -> None:
 
     Ctrl-C or SIGTERM ends it. That ends a jog, and otherwise leaves the pumps as they are.
     """
-    from ..bridge import Bridge
-    from ..version import release
 
     async def serve(ending: asyncio.Event) -> None:
+        # Here, so that a signal during these slow imports is already handled.
+        from ..bridge import Bridge
+        from ..version import release
+
         config = read_config(file)
         _LOGGER.info("vfdlink %s serves %s under %s/", release(), file, config.mqtt.base_topic)
         async with Bridge(config):

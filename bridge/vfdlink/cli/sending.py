@@ -30,6 +30,8 @@ async def send(
         sending = asyncio.create_task(request.send(drive))
         await first_of(ending, sending)
         if command.stop is None and command.jog is not None and memory.get("stop"):
+            if sending.done() and sending.result().status is Status.OK:
+                tell(f"Jogging for {command.jog:g} s. Ctrl-C stops it sooner.")
             await _see_jog_out(drive, command.jog, ending)
     result = await sending
     if memory.get("stop") or ("stop_given_up" in drive.problems and not drive.absence):
@@ -45,8 +47,6 @@ def _understand(request: Request, profile: Profile) -> Command:
 
 
 async def _see_jog_out(drive: Drive, seconds: float, ending: asyncio.Event) -> None:
-    if not ending.is_set():
-        tell(f"Jogging for {seconds:g} s. Ctrl-C stops it sooner.")
     overdue = asyncio.get_running_loop().call_later(
         seconds + _STOP_OVERDUE,
         tell,

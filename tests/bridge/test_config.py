@@ -1,0 +1,150 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from vfdbus import LineSettings, load_profiles
+from vfdbus.drive.options import OPTIONS
+from vfdbus.errors import ConfigError
+from vfdlink.config import effective, load_config
+
+EXAMPLE = Path(__file__).parents[2] / "examples/one-pump.yaml"
+TWO_LINES = """\
+mqtt:
+  host: 127.0.0.1
+lines:
+  - port: socket://127.0.0.1:5020
+    drives:
+      - name: well
+        model: inovance_md380
+        address: 1
+      - name: booster
+        model: inovance_md320
+        address: 2
+  - port: /dev/example
+    drives:
+      - name: drain
+        model: inovance_md380
+        address: 1
+"""
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.delenv("STATE_DIRECTORY", raising=False)
+
+    def load(text, profiles=None):
+        (file := tmp_path / "pumps.yaml").write_text(text, encoding="utf-8")
+        return load_config(file, profiles)
+
+    return load
+
+
+def test_defaults(load, tmp_path):
+    config = effective(load(TWO_LINES.partition("127.0.0.1\n")[2]))
+    assert config["mqtt"] == {
+        "host": "127.0.0.1",
+        "port": 1883,
+        "base_topic": "vfdlink",
+        "username": None,
+        "password": None,
+    }
+    assert (config["interval"], config["state_dir"]) == (1, str(tmp_path / "vfdlink-state"))
+    assert (config["lines"][0]["baudrate"], config["lines"][0]["format"]) == (9600, "8N2")
+    assert config["lines"][0]["drives"][0].keys() == {"name", "model", "address", *OPTIONS}
+
+
+def test_the_effective_config_is_a_config(load):
+    config = effective(load(EXAMPLE.read_text()))
+    assert effective(load(json.dumps(config))) == config
+
+
+def test_where_state_is_kept(load, tmp_path, monkeypatch):
+    monkeypatch.setenv("STATE_DIRECTORY", "/var/lib/vfdlink:/var/lib/other")
+    assert load(TWO_LINES).state_dir == Path("/var/lib/vfdlink")
+    assert load(f"state_dir: kept\n{TWO_LINES}").state_dir == tmp_path / "kept"
+
+
+def test_values_as_people_type_them(load):
+    config = load(
+        "interval: 0,5\nmqtt: {username: no, password: 0123, base_topic: farm/pumps/}\n"
+        "lines:\n- port: com3\n  format: 8e1\n  drives:\n"
+        "  - {name: no, model: Inovance_MD380, address: 010, min_frequency: 30 Hz}\n"
+    )
+    (line,) = config.lines
+    (drive,) = line.drives
+    assert (config.interval, line.settings) == (0.5, LineSettings(9600, "8E1"))
+    assert (config.mqtt.password, config.mqtt.base_topic) == ("0123", "farm/pumps")
+    assert (drive.name, drive.address, drive.options.min_frequency) == ("no", 10, 30)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "cause"),
+    [
+        ("name: drain", "name: Well", 14, "line 6 has this name too"),
+        ("address: 2", "address: 01", 11, "line 8 has this address too"),
+        ("/dev/example", "modbus://localhost:5020", 12, "same port as on line 4"),
+        ("/dev/example", "tcp://127.0.0.1:5021", 12, "socket://127.0.0.1:5021"),
+        ("name: drain", "name: Bridge", 14, "bridge's own topics"),
+        ("name: drain", "name: a/b", 14, "cannot be a topic level"),
+        ("name: drain", "name: a+", 14, "cannot be a topic level"),
+        ("name: drain", "name: a#1", 14, "cannot be a topic level"),
+        ("name: drain", "name: ''", 14, "expected text"),
+        ("address: 2", "address: 0", 11, "not from 1"),
+        ("address: 2", "adress: 2", 11, "Did you mean 'address'"),
+        ("        address: 2\n", "", 9, "address: this key is required"),
+        ("_md320", "_md32", 10, "Did you mean 'inovance_md320'"),
+        ("address: 2", "address: 2\n        max_frequency: fast", 12, "not a number"),
+        ("address: 2", "address: 2\n        scales: {curent: 0.1}", 12, "Did you mean"),
+        ("host: 127.0.0.1", "host: mqtt://me:secret@127.0.0.1", 2, "keys of their own"),
+        ("host: 127.0.0.1", "host: 127.0.0.1:1883", 2, "keys of their own"),
+        ("host: 127.0.0.1", "password: secret", 2, "only with a username"),
+        ("host: 127.0.0.1", "password: [secret]", 2, "in quotes"),
+        ("host: 127.0.0.1", "base_topic: farm/#", 2, "cannot be a topic"),
+        ("host: 127.0.0.1", "colour: red", 2, "unknown key"),
+        ("mqtt:", "interval: -1\nmqtt:", 1, "not from 0"),
+        ("mqtt:", "novelty: 1\nversion: 2\nmqtt:", 2, "Update vfdlink"),
+    ],
+)
+def test_an_error_names_the_file_the_line_and_the_cause(load, old, new, line, cause):
+    with pytest.raises(ConfigError) as caught:
+        load(TWO_LINES.replace(old, new))
+    assert f"pumps.yaml, line {line}: " in str(caught.value)
+    assert cause in str(caught.value)
+    assert "secret" not in str(caught.value)
+
+
+def test_a_link_to_a_port_is_that_port(load, tmp_path):
+    (tmp_path / "by-id").symlink_to("/dev/example")
+    with pytest.raises(ConfigError, match="same port"):
+        load(TWO_LINES.replace("socket://127.0.0.1:5020", "./by-id"))
+
+
+def test_drives_that_ship_with_different_settings_need_them_written(load):
+    profiles = dict(load_profiles())
+    other = LineSettings(9600, "8E1")
+    profiles["inovance_md320"] = replace(profiles["inovance_md320"], factory_line=other)
+    with pytest.raises(ConfigError, match=r"line 4: format: .*inovance_md320 with 8E1"):
+        load(TWO_LINES, profiles)
+    written = TWO_LINES.replace(":5020", ":5020\n    format: 8E1")
+    assert load(written, profiles).lines[0].settings == other
+
+
+async def test_check_masks_passwords_and_opens_nothing(vfdlink, gateway, tmp_path):
+    text = TWO_LINES.replace("host: 127.0.0.1", "username: me\n  password: secret")
+    text = text.replace("socket://127.0.0.1:5020", gateway.url)
+    text = text.replace("/dev/example", "esphome://127.0.0.1/?port_name=rs485&key=secret")
+    (tmp_path / "pumps.yaml").write_text(text)
+    status, out, err = await vfdlink("check", "pumps.yaml")
+    assert (status, err, json.loads(out)["mqtt"]["password"]) == (0, "", "***")
+    assert "secret" not in out
+    assert gateway.connections == 0
+    assert not (tmp_path / "vfdlink-state").exists()
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+async def test_a_bad_config_is_status_2(vfdlink, command):
+    status, out, err = await vfdlink(command, "absent.yaml")
+    assert (status, out) == (2, "")
+    assert err.startswith("absent.yaml: cannot be read")
