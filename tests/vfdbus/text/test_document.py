@@ -26,7 +26,7 @@ def test_however_it_was_saved(encoding, line_end):
 
 def test_text_pasted_from_a_web_page():
     pasted = TEXT.replace("  ", "\u00a0\u00a0").replace("Süd", "\u201cSüd\u201d")
-    assert parse(pasted).data == DATA
+    assert parse(f"```yaml\n{pasted}```\n").data == DATA
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("水泵", "gbk"), ("насос", "cp1251")])

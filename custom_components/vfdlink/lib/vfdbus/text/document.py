@@ -85,7 +85,7 @@ def parse_document(data: bytes, source: str) -> Document:
             raise _error(source, number, "there is a control character here. Is this a text file?")
         if re.match(r"[ -]{0,80}\w{1,80}\uff1a", line):
             raise _error(source, number, "the colon is a full-width one. Type ': ' instead.")
-        if line.lstrip().startswith("#"):
+        if line.lstrip().startswith(("#", "```")):  # A fence comes along from a forum post.
             lines[number - 1] = ""
     try:
         return _Builder(source, yaml.parse("\n".join(lines), Loader=_PARSER)).build()

@@ -13,6 +13,7 @@ from .scalars import shown
 _T = TypeVar("_T")
 _K = TypeVar("_K")
 Check = Callable[[Any], _T]
+_JOINERS = str.maketrans("", "", "\u200c\u200d")
 
 
 def invalid(reason: str, *path: Hashable) -> Exception:
@@ -90,7 +91,8 @@ def text(value: Any) -> str:
     """One line of text."""
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"expected text, not {shown(value)}.")
-    if len(value) > 1024 or not value.strip().isprintable():
+    # Persian and Indic words, and some emoji, are spelt with invisible joiners.
+    if len(value) > 1024 or not value.strip().translate(_JOINERS).isprintable():
         raise ValueError("expected one line of at most 1024 printable characters.")
     return value.strip()
 
