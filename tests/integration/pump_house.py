@@ -1,0 +1,101 @@
+"""Home Assistant and simulated drives, and what a user does with them."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.core import HomeAssistant
+from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers import entity_registry as er
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from vfdsim import SimDrive, SimLine
+from vfdsim.servers.transparent import SocketServer
+
+BAUDRATE = 38400  # Faster than the factory setting, to keep the tests short.
+
+RUN = "switch.well_pump_run"
+SETPOINT = "number.well_pump_frequency_setpoint"
+STOP = "button.well_pump_stop"
+PROBLEM = "binary_sensor.well_pump_problem"
+
+
+async def until(holds: Callable[[], object]) -> None:
+    async with asyncio.timeout(30):
+        while not holds():  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+
+
+@dataclass
+class Site:
+    hass: HomeAssistant
+    line: SimLine
+    gateway: SocketServer
+
+    @property
+    def pump(self) -> SimDrive:
+        return self.line.drives[0]
+
+    def entry(
+        self, title: str = "Well pump", options: dict[str, Any] | None = None, **data: Any
+    ) -> MockConfigEntry:
+        """Return an entry as a restart finds it: stored, but not set up."""
+        usual = {
+            "port": self.gateway.url,
+            "address": 1,
+            "model": "inovance_md380",
+            "baudrate": BAUDRATE,
+            "format": "8N2",
+        }
+        entry = MockConfigEntry(domain="vfdlink", title=title, data=usual | data, options=options)
+        entry.add_to_hass(self.hass)
+        return entry
+
+    async def load(self, entry: MockConfigEntry) -> MockConfigEntry:
+        assert await self.hass.config_entries.async_setup(entry.entry_id)
+        return entry
+
+    async def add(self, title: str = "Well pump", **details: Any) -> MockConfigEntry:
+        """Set a drive up, and wait until it has answered."""
+        entry = await self.load(self.entry(title, **details))
+        await until(lambda: entry.runtime_data.drive.online)
+        return entry
+
+    async def add_running(self) -> MockConfigEntry:
+        entry = await self.add()
+        await self.call("set_value", SETPOINT, value=40)
+        await self.call("turn_on", RUN)
+        return entry
+
+    async def enable(self, entry: MockConfigEntry, entity_id: str) -> None:
+        er.async_get(self.hass).async_update_entity(entity_id, disabled_by=None)
+        await self.hass.config_entries.async_reload(entry.entry_id)
+        await until(lambda: entry.runtime_data.drive.online)
+
+    def state(self, entity_id: str) -> str | None:
+        state = self.hass.states.get(entity_id)
+        return state.state if state else None
+
+    async def shows(self, entity_id: str, state: str) -> None:
+        await until(lambda: self.state(entity_id) == state)
+
+    async def call(self, action: str, entity_id: str, **data: object) -> None:
+        domain = entity_id.partition(".")[0]
+        await self.hass.services.async_call(
+            domain, action, {"entity_id": entity_id, **data}, blocking=True
+        )
+
+    async def search(self, **answers: object) -> ConfigFlowResult:
+        """Open the dialog, fill in its first form, and return what follows the progress."""
+        form = await self.hass.config_entries.flow.async_init("vfdlink", context={"source": "user"})
+        return await self.answer(form, **answers)
+
+    async def answer(self, form: ConfigFlowResult, **answers: object) -> ConfigFlowResult:
+        flows = self.hass.config_entries.flow
+        step = await flows.async_configure(form["flow_id"], answers)
+        if step["type"] is FlowResultType.SHOW_PROGRESS:
+            await self.hass.async_block_till_done()
+            step = await flows.async_configure(form["flow_id"])
+        return step

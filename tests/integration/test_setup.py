@@ -1,0 +1,97 @@
+"""The life of an entry: set-up, sharing, reload and removal."""
+
+import pytest
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+
+from tests.integration.pump_house import RUN, SETPOINT, until
+from vfdsim import serve_socket
+
+BOOSTER = {"address": 2, "model": "inovance_md320"}
+
+
+async def test_a_drive_that_is_off_is_set_up_and_comes_by_itself(site):
+    site.pump.power_off()
+    entry = await site.load(site.entry())
+    assert (entry.state, site.state(RUN)) == (ConfigEntryState.LOADED, "unavailable")
+    site.pump.power_on()
+    await site.shows(RUN, "off")
+    assert not site.pump.writes
+
+
+async def test_a_reload_leaves_a_running_pump_and_its_neighbour_alone(site):
+    well, booster = await site.add_running(), await site.add("Booster", **BOOSTER)
+    line, writes = booster.runtime_data.drive.line, len(site.pump.writes)
+    await site.hass.config_entries.async_reload(well.entry_id)
+    await site.shows(RUN, "on")
+    assert well.runtime_data.drive.line is line
+    assert (line.record.connections, site.state("switch.booster_run")) == (1, "off")
+    for entry in (well, booster):
+        assert site.gateway.clients
+        await site.hass.config_entries.async_unload(entry.entry_id)
+    await until(lambda: not site.gateway.clients)
+    assert (site.pump.run_command, len(site.pump.writes)) == (True, writes)
+
+
+async def test_two_settings_on_one_port(site):
+    await site.add()
+    booster = site.entry("Booster", baudrate=19200, **BOOSTER)
+    await site.hass.config_entries.async_setup(booster.entry_id)
+    assert booster.state is ConfigEntryState.SETUP_RETRY
+    assert "cannot use 19200 8N2" in booster.reason
+
+
+@pytest.mark.parametrize(
+    ("details", "reason"),
+    [
+        ({"model": "gone"}, "does not know the model gone"),
+        ({"options": {"min_frequency": "low"}}, "min_frequency"),
+    ],
+)
+async def test_an_entry_that_cannot_work_says_why(site, details, reason):
+    entry = site.entry(**details)
+    await site.hass.config_entries.async_setup(entry.entry_id)
+    assert entry.state is ConfigEntryState.SETUP_ERROR
+    assert reason in entry.reason
+
+
+async def test_ids_survive_another_port_and_address(site):
+    hass, entry = site.hass, await site.add()
+
+    def ids():
+        devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
+        return set(er.async_get(hass).entities), [device.id for device in devices]
+
+    before = ids()
+    site.pump.set("Pd-02", 7)
+    async with await serve_socket(site.line) as other:
+        moved = {**entry.data, "port": other.url, "address": 7}
+        hass.config_entries.async_update_entry(entry, data=moved)
+        await hass.config_entries.async_reload(entry.entry_id)
+        await site.shows(RUN, "off")
+    assert ids() == before
+
+
+async def test_the_setpoint_outlasts_a_power_cut_and_goes_with_the_entry(site, hass_storage):
+    entries, entry = site.hass.config_entries, await site.add()
+    await site.call("set_value", SETPOINT, value=33)
+    await entries.async_unload(entry.entry_id)
+    site.pump.power_off()
+    site.pump.power_on()
+    await site.load(entry)
+    await site.shows(SETPOINT, "0.0")
+    await site.call("turn_on", RUN)
+    assert site.pump.setpoint == 33
+    await entries.async_remove(entry.entry_id)
+    assert f"vfdlink.{entry.entry_id}" not in hass_storage
+
+
+@pytest.mark.parametrize(("version", "data"), [(1, {"setpoint": "x"}), (99, {"version": 1})])
+async def test_a_bad_store_does_not_keep_the_drive_away(site, hass_storage, caplog, version, data):
+    entry = site.entry()
+    key = f"vfdlink.{entry.entry_id}"
+    hass_storage[key] = {"key": key, "version": version, "minor_version": 1, "data": data}
+    await site.load(entry)
+    await site.shows(RUN, "off")
+    assert "of Well pump are lost" in caplog.text
