@@ -1,0 +1,1 @@
+"""What `scripts/demo` runs: simulated pumps, a real Home Assistant and the MQTT bridge."""

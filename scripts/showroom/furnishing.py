@@ -1,0 +1,41 @@
+"""Sets a new Home Assistant up as a user would: the pumps, then their dashboard."""
+
+from typing import NamedTuple
+
+import yaml
+
+from scripts.launcher import Api
+from scripts.provision.cache import CLONE
+
+_DASHBOARD = "pump-house"
+
+
+class Pump(NamedTuple):
+    name: str
+    model: str
+    address: int
+    setpoint: float
+
+
+PUMPS = (
+    Pump("Well pump", "inovance_md380", 1, 40),
+    Pump("Booster pump", "inovance_md320", 2, 35),
+)
+
+
+async def furnish(api: Api, port: str) -> None:
+    for pump in PUMPS:
+        place = {"port": port, "address": pump.address, "model": pump.model}
+        await api.run_flow("vfdlink", place, {"name": pump.name})
+        prefix = pump.name.lower().replace(" ", "_")
+        await api.wait_for_state(f"switch.{prefix}_run", "off")
+        # A start at 0 Hz is refused, and the first click should work.
+        await api.call_action(
+            "number.set_value", entity_id=f"number.{prefix}_frequency_setpoint", value=pump.setpoint
+        )
+    config = yaml.safe_load((CLONE / "examples/dashboard.yaml").read_text(encoding="utf-8"))
+    await api.command(
+        "lovelace/dashboards/create", url_path=_DASHBOARD, title="Pump house", icon="mdi:pump"
+    )
+    await api.command("lovelace/config/save", url_path=_DASHBOARD, config=config)
+    await api.command("frontend/set_system_data", key="core", value={"default_panel": _DASHBOARD})
