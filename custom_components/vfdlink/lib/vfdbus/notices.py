@@ -6,6 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
+_CHECKLIST = (
+    "\n- The drive has power."
+    "\n- A and B are not swapped. Makers disagree on which is which, and swapping does no harm."
+    "\n- The wires are on the RS-485 terminals, and the RS-485 card is fitted if there is one."
+    "\n- Modbus is enabled on the keypad (P32.0 = 1 on a Guide drive)."
+    "\n- The drive's address is among those searched. If it is above 31, give it."
+    "\n- No other program or PLC is talking on the same wires."
+)
+
 ENGLISH: Mapping[str, str] = {
     # Files and typed values
     "bad_file": "{place}: {reason}",
@@ -31,6 +40,10 @@ ENGLISH: Mapping[str, str] = {
     ),
     "port_failed": "Cannot use {port} at {settings}: {reason}.",
     "port_needs_esphome": "{port} needs the package aioesphomeapi. Install the extra 'esphome'.",
+    "port_not_transparent": (
+        "{port} is a Modbus TCP gateway, which carries only standard Modbus, and {model} has a "
+        "protocol of its own. Put the gateway in transparent mode and use socket://."
+    ),
     "port_lost": "The connection to {port} was lost.",
     "port_closed": "{port} has been closed.",
     # Exchanges
@@ -73,6 +86,7 @@ ENGLISH: Mapping[str, str] = {
         "Set a frequency from {low} to {high} Hz first."
     ),
     "in_fault": "{drive} has fault {code} ({fault}). Remove the cause and reset it first.",
+    "no_fault": "{drive} has no fault, and on this model a reset would stop the motor.",
     "jog_while_running": "{drive} is already turning, so it cannot be jogged.",
     "direction_while_slowing": (
         "{drive} may be stopping, and a change of direction would start it again. "
@@ -94,6 +108,7 @@ ENGLISH: Mapping[str, str] = {
         "{drive} may ignore this command. Its {label} {parameter} is {actual}, "
         "and probably has to be {needed}."
     ),
+    "other_stop": "{drive} has no {asked}, so it was sent its {sent}.",
     "command_refused": "{drive} refused the command ({reason}).",
     "unacknowledged": (
         "{drive} did not acknowledge the command. It may have obeyed: check the pump."
@@ -115,6 +130,47 @@ ENGLISH: Mapping[str, str] = {
         "It is sent as soon as the drive answers, for up to ten minutes."
     ),
     "stop_replaced": "A new start replaced the stop before {drive} acknowledged it.",
+    # Scans
+    "nothing_found": f"Nothing answers on {{port}}. Check these:{_CHECKLIST}",
+    "nothing_found_socket": (
+        f"Nothing answers behind {{port}}. Check these:{_CHECKLIST}"
+        "\n- The gateway is in transparent mode, with the drive's baud rate and format. "
+        "In Modbus TCP mode, use modbus://."
+    ),
+    "nothing_found_modbus": (
+        f"Nothing answers behind {{port}}. Check these:{_CHECKLIST}"
+        "\n- The gateway is in Modbus TCP mode, with the drive's baud rate and format."
+        "\n- Such a gateway carries only standard Modbus. For a Sunfar drive, or an Inovance drive "
+        "as shipped, put it in transparent mode and use socket://. On an Inovance drive you can "
+        "set Pd-05 to 1 instead."
+    ),
+    # Advice
+    "advice": "{text}",
+    "ignores_commands": (
+        "{drive} ignores start, stop and reset from the bus. Its {label} {parameter} is {actual}: "
+        "set it to {needed}."
+    ),
+    "ignores_key": (
+        "{drive} ignores {key} from the bus. Its {label} {parameter} is {actual}: "
+        "set it to {needed}."
+    ),
+    "may_ignore_key": (
+        "{drive} may ignore {key} from the bus. Its {label} {parameter} is {actual}, "
+        "and probably has to be {needed}."
+    ),
+    "timeout_off": (
+        "{drive} keeps running if this computer or the line fails. To have it trip instead, "
+        "set its communication time-out {parameter} to 30 s."
+    ),
+    "timeout_short": (
+        "{drive} trips after only {seconds} s without traffic, which one lost reply can cause. "
+        "Set its communication time-out {parameter} to 10 s or more."
+    ),
+    "noisy_line": (
+        "{percent} % of the replies on {port} are lost or damaged. Use shielded twisted pair, "
+        "keep it away from the motor cable, terminate both ends, check that no two drives have "
+        "one address, or choose a lower baud rate."
+    ),
     # Problems
     "fault": "{drive} has fault {code} ({fault}).",
     "stop_given_up": (

@@ -53,6 +53,10 @@ class Agenda:
             extra = [block for overdue, block in sorted(waiting)[-1:] if overdue >= 1]
         return self._lap % _STATUS_LAPS == 0, extra
 
+    def forget(self) -> None:
+        """Make every read due."""
+        self._read_at.clear()
+
     def done(self, block: Block, now: float) -> None:
         """Note that a block was read."""
         self._read_at.update(dict.fromkeys(block, now))
@@ -65,7 +69,7 @@ class Agenda:
         profile = self._registers.profile
         paces: dict[Pace, set[int]] = {pace: set() for pace in Pace}
         for source in (*profile.readings.values(), *profile.settings.values()):
-            paces[source.pace].add(source.register)
+            paces[source.pace] |= source.own_registers
             paces[Pace.SLOW] |= source.registers
         for number in profile.numbers.values():
             paces[Pace.SLOW] |= number.scale.registers
@@ -85,4 +89,5 @@ class Agenda:
             else:
                 wanted = registers - refused
             self._blocks[pace] = self._registers.plan(wanted - covered)
+            covered |= self._registers.protocol.carried
             covered.update(r for b in self._blocks[pace] for r in range(b[0], b[-1] + 1))

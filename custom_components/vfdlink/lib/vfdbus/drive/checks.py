@@ -65,7 +65,7 @@ class Checks:
         plan = Plan(command.reset, dict(command.numbers), command.outputs)
         plan.direction = command.direction or self._present_direction() or direction
         if command.reset:
-            self._needs(self._profile.command_needs, plan)
+            self._reset(plan)
         for key, value in command.numbers.items():
             self._needs(self._profile.numbers[key].needs, plan)
             self._range(key, value)
@@ -90,6 +90,8 @@ class Checks:
     def _present_direction(self) -> str | None:
         """A start that names no direction must not turn a running motor round."""
         state = self._values.reading("state")
+        if "state" not in self._profile.readings and self._values.running():
+            state = self._values.reading("bus_direction") or self._stopper.heading
         if state not in ("forward", "reverse") or self._stopper.stopping or self._stopper.jogging:
             return None
         if not self._parts.options.allow_reverse:
@@ -99,9 +101,15 @@ class Checks:
 
     def _needs(self, needs: tuple[Need, ...], plan: Plan) -> None:
         if unmet := self._values.unmet(needs):
-            if not self._profile.assumed_setup:
+            if not unmet.need.parameter.assumed:
                 raise self._reject("not_set_up", **unmet.details)
             plan.warning = self._parts.bulletin.notice("may_ignore", **unmet.details)
+
+    def _reset(self, plan: Plan) -> None:
+        self._needs(self._profile.command_needs, plan)
+        healthy = self._values.running() and not self._values.number("fault_code")
+        if healthy and self._profile.run_is_level:
+            raise self._reject("no_fault")
 
     def _frequency_limits(self) -> tuple[float, float]:
         if (limits := self._values.frequency_limits()) is None:

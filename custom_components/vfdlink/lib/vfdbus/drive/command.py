@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ..notices import Notice
 from ..profiles import Profile
+from ..profiles.schema import STOPS
 from ..text import scalars
 
 LONGEST_JOG = 10.0
@@ -55,7 +56,7 @@ def settable_keys(profile: Profile) -> tuple[str, ...]:
 
 def command_words(profile: Profile) -> tuple[str, ...]:
     """Return the values of the key `command`."""
-    return tuple(word for word in ("stop", "coast", "reset") if word in profile.commands)
+    return tuple(word for word in (*STOPS, "reset") if word in profile.commands)
 
 
 def parse_command(values: Mapping[str, object], profile: Profile, drive: str) -> Command:
@@ -94,7 +95,8 @@ def _take(command: Command, key: str, value: object, profile: Profile) -> None:
         else:
             command.stop = command.stop or "stop"
     elif key == "command":
-        word = scalars.choice(value, command_words(profile))
+        # Every kind of stop is taken, also one that this model lacks: it gets its nearest.
+        word = scalars.choice(value, dict.fromkeys((*STOPS, *command_words(profile))))
         if word == "reset":
             command.reset = True
         else:

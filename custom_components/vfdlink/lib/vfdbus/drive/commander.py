@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ..notices import Notice
+from ..profiles.schema import STOPS
 from .checks import Checks
 from .command import Command, parse_command
 from .execution import Execution
@@ -56,7 +57,8 @@ class Commander:
             if command.error is not None:
                 return Result(Status.REJECTED, command.error)
             return await self._queue(command)
-        stopping = self._stopper.stop(command.stop)
+        kind = next(k for k in (command.stop, *reversed(STOPS)) if k in parts.profile.commands)
+        stopping = self._stopper.stop(kind)
         if command.error is None and command.more_than_stop:
             # The stop is ordered first, and the rest keeps its place among later commands.
             stopped, rest = await asyncio.gather(stopping, self._queue(command))
@@ -68,6 +70,11 @@ class Commander:
             return stopped
         if rest.status is Status.REJECTED:
             return Result(Status.FAILED, Notice.of("stop_beside_error", reason=rest.error))
+        if kind != command.stop and rest.status is Status.OK:
+            asked, sent = (word.replace("_", " ") for word in (command.stop, kind))
+            return Result(
+                Status.OK, warning=parts.bulletin.notice("other_stop", asked=asked, sent=sent)
+            )
         return rest
 
     async def close(self) -> None:

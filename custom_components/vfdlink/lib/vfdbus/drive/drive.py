@@ -45,11 +45,12 @@ class Drive:
     ) -> None:
         if address not in profile.addresses:
             raise ValueError(f"{profile.name} cannot have the address {address}")
+        profile.check_port(line.port)
+        self.options = options = options or DriveOptions()
         self.line = line
-        self.profile = profile
+        self.profile = profile = options.adapt(profile)
         self.address = address
         self.name = name
-        self.options = options = options or DriveOptions()
         self.features = features(profile, options)
         self.keys = reading_keys(profile, options)
         self.settable = () if options.read_only else settable_keys(profile)
@@ -74,6 +75,11 @@ class Drive:
         self._poller = Poller(registers, values, presence, self._polled)
         self._stopper = Stopper(self._parts)
         self._commander = Commander(self._parts, self._stopper, self._hurry)
+
+    @property
+    def parts(self) -> Parts:
+        """The inside, for the library's own upper layers."""
+        return self._parts
 
     @property
     def online(self) -> bool:
@@ -126,14 +132,14 @@ class Drive:
         """Call a listener with each event. Returns what removes it."""
         return self._parts.bulletin.on_event(listener)
 
-    async def read(self) -> Mapping[str, Value]:
-        """Poll once, on a drive that is not polled otherwise.
+    async def read(self, *, everything: bool = False) -> Mapping[str, Value]:
+        """Poll once, on a drive that is not polled otherwise; with `everything`, slow values too.
 
         Raises `PortError`, `WrongModel` or `NoReply`, each with advice for the user.
         """
         for tries_left in reversed(range(MISSES - 1)):
             try:
-                await self._poller.poll()
+                await self._poller.poll(everything=everything)
             except PortError:
                 raise
             except (NoReply, NotSent) as error:
@@ -192,7 +198,7 @@ class Drive:
         if not self.online:
             parts.bulletin.changed()
             return
-        readings = take_readings(self.profile, self.options, parts.values)
+        readings = take_readings(self.profile, self.options, parts.values, self._heading())
         self._readings = {key: readings[key] for key in self.keys}
         # Whoever set it, this is the setpoint to come back to after a power cut.
         setpoint = parts.values.number("setpoint")
@@ -206,6 +212,12 @@ class Drive:
         if before is not None and self._fault_code != before:
             self._announce(before, "fault_cleared")
             self._announce(self._fault_code, "fault")
+
+    def _heading(self) -> str | None:
+        """Which way a drive turns that does not say: as we started it, or the only way it may."""
+        if self._stopper.heading is not None:
+            return self._stopper.heading
+        return None if self.options.allow_reverse else "forward"
 
     def _announce(self, code: int | None, kind: str) -> None:
         if code:

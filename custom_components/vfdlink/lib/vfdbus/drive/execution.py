@@ -199,8 +199,8 @@ class Execution:
         parts = self._parts
         outputs = {k: o for k, o in parts.profile.outputs.items() if o.register == register}
         # An output with another function shows that function, not its bit of the control word.
-        ours = [key for key, output in outputs.items() if not parts.values.unmet(output.needs)]
-        kept = outputs if parts.profile.assumed_setup else ours
+        unmet = {key: parts.values.unmet(output.needs) for key, output in outputs.items()}
+        kept = [key for key, why in unmet.items() if not why or why.need.parameter.assumed]
         states = {key: bool(parts.values.reading(key)) for key in kept}
         changes = {key: on for key, on in wishes.items() if key in outputs}
         word = sum(on << outputs[key].bit for key, on in (states | changes).items())
@@ -216,7 +216,7 @@ class Execution:
         parts, stopper = self._parts, self._stopper
         if stopper.jogging:
             # A drive may ignore a start during a jog, which would then have no end.
-            for step in parts.profile.commands["stop"]:
+            for step in stopper.steps("stop"):
                 await self._write(step.register, step.value)
         *first, last = parts.profile.commands[motion]
         for step in first:
@@ -225,7 +225,7 @@ class Execution:
         replaced = stopper.outstanding
 
         def going() -> None:
-            stopper.starting(self.command.jog)
+            stopper.starting(motion.removeprefix("jog_"), self.command.jog)
             self.direction = None if self.command.jog else motion
 
         try:
@@ -234,7 +234,12 @@ class Execution:
             if replaced and ended.result.status is Status.FAILED:
                 stopper.order(replaced)  # A start that was refused replaces nothing.
             raise
-        await self._confirm_motion()
+        try:
+            await self._confirm_motion()
+        except _Ended as ended:
+            if parts.profile.run_is_level and ended.result.status is Status.FAILED:
+                stopper.order()  # Left standing, it would start the motor at some later time.
+            raise
 
     async def _confirm_motion(self) -> None:
         parts = self._parts
@@ -248,7 +253,10 @@ class Execution:
             return bool(parts.values.running() or self._overruled() or self._fault())
 
         wanted = parts.status_registers() | parts.behind("sleep_frequency")
-        await self._shows(wanted, lambda: moving() or jogged() or self._sleeps())
+        # Where only the frequency tells, a drive may first magnetise or brake the motor.
+        for _ in range(1 if "state" in parts.profile.readings else 3):
+            if await self._shows(wanted, lambda: moving() or jogged() or self._sleeps()):
+                break
         if parts.values.running():
             return
         if fault := self._fault():

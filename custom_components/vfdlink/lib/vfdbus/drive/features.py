@@ -48,6 +48,7 @@ class Feature:
 
 def features(profile: Profile, options: DriveOptions) -> tuple[Feature, ...]:
     """Return all that a drive offers. This depends on nothing that has to be read from it."""
+    profile = options.adapt(profile)
     controls = () if options.read_only else tuple(_controls(profile, options))
     operated = {feature.reading for feature in controls}
     shown = (
@@ -82,6 +83,7 @@ def _controls(profile: Profile, options: DriveOptions) -> Iterator[Feature]:
     buttons = {
         "stop": Key("Stop"),
         "coast": Key("Coast to stop", rare=True),
+        "emergency_stop": Key("Emergency stop"),
         "reset": Key("Reset fault"),
     }
     for word in command_words(profile):

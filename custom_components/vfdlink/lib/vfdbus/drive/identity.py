@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..errors import NoReply
 from ..profiles import Check
 from .registers import Registers, Terms
 
@@ -12,7 +13,14 @@ async def find_misfit(registers: Registers, terms: Terms) -> str | None:
         misfits = []
         for register in check.registers:
             twin = None if check.near is None else await _read(registers, check.near, terms)
-            word = await _read(registers, register, terms)
+            try:
+                word = await _read(registers, register, terms)
+            except NoReply:
+                if not (check.refused or check.unlike):
+                    raise
+                # Some drives keep silent about what they lack. It counts if they still answer.
+                await _read(registers, registers.profile.identity[0].registers[0], terms)
+                word = None
             if (misfit := _judge(registers, check, register, word, twin)) is None:
                 break
             misfits.append(misfit)
@@ -31,6 +39,9 @@ def _judge(
 ) -> str | None:
     name_of = registers.profile.parameters.name_of
     name = name_of(register)
+    if check.unlike:
+        like = word is not None and check.low <= word <= check.high
+        return f"{name} is {word}, as on another model" if like else None
     if word is None:
         return None if check.refused else f"it refuses {name} ({registers.refused.get(register)})"
     if check.refused:

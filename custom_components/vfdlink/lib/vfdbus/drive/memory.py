@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..text.schema import choice, number, section, version
+from ..profiles.schema import STOPS
+from ..text.schema import choice, number, section, switch, version
 
 VERSION = 1
 
@@ -13,7 +14,7 @@ _SAVED = section(
     {"version": version(VERSION)},
     {
         "setpoint": number(-3200, 3200),
-        "stop": section({"kind": choice(("stop", "coast")), "until": number(0, 1e12)}),
+        "stop": section({"kind": choice(STOPS), "until": number(0, 1e12)}, {"jog": switch}),
     },
 )
 

@@ -3,11 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..profiles import Profile
+from ..profiles import Profile, Scale, Source
 from ..text.schema import Check, choice, inside, integer, invalid, number, section, switch, table
+
+MONITOR_KEYS = (
+    "current",
+    "voltage",
+    "dc_voltage",
+    "speed",
+    "power",
+    "torque",
+    "temperature",
+    "energy",
+    "fault_code",
+    "setpoint",
+    "frequency",
+    "ai1",
+    "ai2",
+    "pid_target",
+    "pid_feedback",
+)
+"""The readings that an unnamed monitor can be turned into."""
 
 OPTIONS: Mapping[str, Check[Any]] = {
     "read_only": switch,
@@ -17,6 +36,11 @@ OPTIONS: Mapping[str, Check[Any]] = {
     "rated_speed": integer(100, 60_000, "rpm"),
     "rated_frequency": number(10, 3200, "Hz"),
     "scales": table(lambda name: str(name).lower(), number(1e-6, 1e6)),
+    "monitors": table(
+        choice(MONITOR_KEYS),
+        section({"item": integer(0, 255)}, {"scale": number(1e-6, 1e6), "signed": switch}),
+    ),
+    "binary": switch,
 }
 
 
@@ -31,6 +55,8 @@ class DriveOptions:
     rated_speed: int | None = None
     rated_frequency: float | None = None
     scales: Mapping[str, float] = field(default_factory=dict)
+    monitors: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    binary: bool = False
 
     @classmethod
     def parse(cls, values: Mapping[str, Any], profile: Profile) -> Self:
@@ -39,4 +65,28 @@ class DriveOptions:
         if (options.min_frequency or 0) > (options.max_frequency or 3200):
             raise invalid("this is above max_frequency.", "min_frequency")
         inside("scales", table(choice(profile.scale_names), float), options.scales)
+        for key, monitor in options.monitors.items():
+            if not profile.monitors:
+                raise invalid(f"{profile.name} has no unnamed monitors.", "monitors")
+            if monitor["item"] >= len(profile.monitors):
+                last = len(profile.monitors) - 1
+                raise invalid(f"this model has the items 0 to {last}.", "monitors", key, "item")
+        if options.binary and not profile.protocol.startswith("sunfar"):
+            raise invalid("only the Sunfar protocol has a binary mode.", "binary")
         return options
+
+    def adapt(self, profile: Profile) -> Profile:
+        """Return the profile as these options change it."""
+        if not self.monitors and not self.binary:
+            return profile
+        named = {
+            key: Source(
+                profile.monitors[monitor["item"]],
+                Scale(key, monitor.get("scale", 1)),
+                signed=monitor.get("signed", False),
+                counter=profile.keys[key].counter,
+            )
+            for key, monitor in self.monitors.items()
+        }
+        protocol = "sunfar_binary" if self.binary else profile.protocol
+        return replace(profile, readings={**profile.readings, **named}, protocol=protocol)

@@ -40,7 +40,8 @@ class Parts:
         """Return the registers that say whether the motor turns, and whether it may."""
         readings = self.profile.readings
         keys = ("state" if "state" in readings else "frequency", "fault_code")
-        return {readings[key].register for key in keys if key in readings}
+        sources = (readings[key] for key in (*keys, "bus_direction") if key in readings)
+        return {register for source in sources for register in source.own_registers}
 
 
 def registers_of(needs: Iterable[Need]) -> set[int]:

@@ -79,9 +79,11 @@ class Poller:
         """Make the next poll now."""
         self._alarm.ring()
 
-    async def poll(self, *, busy: bool = False) -> None:
+    async def poll(self, *, busy: bool = False, everything: bool = False) -> None:
         """Make one poll. Raises `WrongModel`, or the error of a poll that got no answer."""
         turn = self._registers.line.take_turn()
+        if everything:
+            self._agenda.forget()
         try:
             if self._presence.online:
                 await self._poll_again(_Lap(Terms(turn=turn)), busy)

@@ -19,13 +19,22 @@ def reading_keys(profile: Profile, options: DriveOptions) -> tuple[str, ...]:
     return tuple(key for key in dict.fromkeys((*_FIRST, *profile.readings)) if key in keys)
 
 
-def take_readings(profile: Profile, options: DriveOptions, values: Values) -> dict[str, Value]:
-    """Return the value of each key."""
+def take_readings(
+    profile: Profile, options: DriveOptions, values: Values, heading: str | None
+) -> dict[str, Value]:
+    """Return the value of each key. `heading` stands in where the drive gives no direction."""
     readings = {key: values.decode(source) for key, source in profile.readings.items()}
     running = readings["running"] = values.running()
-    if "state" not in readings:
-        # Such a drive does not say which way it turns.
-        readings["state"] = "stopped" if running is False else None
+    if readings.get("state", "turning") == "turning":
+        readings["state"] = readings.get("bus_direction", heading) if running else None
+        if running is False:
+            readings["state"] = "stopped"
+    if (frequency := values.number("frequency") or 0) < 0:
+        readings["frequency"] = -frequency
+        if "state" not in profile.readings:
+            readings["state"] = "reverse"
+        if "speed" in readings and not profile.readings["speed"].signed:
+            readings["speed"] = None  # A drive that signs its frequency may sign this too.
     if "fault_code" in readings:
         code = values.number("fault_code")
         readings["fault"] = None if code is None else profile.fault(int(code)).slug
@@ -45,7 +54,7 @@ def _speed(profile: Profile, options: DriveOptions, values: Values) -> int | Non
         rated_frequency = _mains_frequency(rated_speed)
     if frequency is None or not rated_speed or not rated_frequency:
         return None
-    return round(frequency / rated_frequency * rated_speed)
+    return round(abs(frequency) / rated_frequency * rated_speed)
 
 
 def _mains_frequency(rated_speed: float) -> float | None:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from ..errors import ConnectionLost, DamagedReply, NoReply, Refused
 from ..line import Job, Line, Priority
 from ..profiles import Profile
-from ..protocols import Read, Reason, Request, Words, Write, Written
+from ..protocols import PROTOCOLS, Read, Reason, Request, Words, Write, Written
 from .blocks import Block, plan
 
-_QUICK_TRIES = 4
+_QUICK_TRIES = 6
 _BUSY_PAUSE = 0.05
 
 
@@ -36,6 +36,7 @@ class Registers:
         self.line = line
         self.profile = profile
         self.address = address
+        self.protocol = PROTOCOLS[profile.protocol]()
         self.words: dict[int, int] = {}
         self.refused: dict[int, Reason] = {}
         """The registers that this drive lacks, or keeps to itself."""
@@ -51,7 +52,9 @@ class Registers:
     def plan(self, wanted: Iterable[int]) -> list[Block]:
         """Group registers into reads that this drive is not known to refuse."""
         alone = self.profile.read_alone.union(self.refused)
-        return plan(wanted, self.profile.words, alone, self._cuts)
+        registers = set(wanted)
+        registers = registers - self.protocol.carried or set(sorted(registers)[:1])
+        return plan(registers, self.profile.words, alone, self._cuts)
 
     async def refresh(self, wanted: Iterable[int], terms: Terms) -> None:
         """Read registers anew."""
@@ -83,10 +86,10 @@ class Registers:
     async def ask(
         self, request: Request, terms: Terms, permit: Callable[[], None] | None = None
     ) -> Words | Written:
-        """Make an exchange. A write is only repeated when the drive says that it was busy."""
+        """Make an exchange. A write is repeated only if the drive says that it did not take it."""
         job = Job(
             request,
-            self.profile.protocol,
+            self.protocol,
             terms.priority,
             terms.expires,
             terms.turn,
@@ -100,9 +103,12 @@ class Registers:
             except Refused as error:
                 self.answers += 1
                 quick -= 1
-                if error.reason != Reason.BUSY or quick <= 0:
+                if error.reason not in (Reason.BUSY, Reason.SPELLING) or quick <= 0:
                     raise
-                await asyncio.sleep(_BUSY_PAUSE)
+                if error.reason == Reason.SPELLING:
+                    self.protocol.respell()
+                else:
+                    await asyncio.sleep(_BUSY_PAUSE * (_QUICK_TRIES - quick))
             except NoReply as error:
                 if isinstance(error, DamagedReply | ConnectionLost):
                     quick -= 1

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from ..errors import Refused, VfdError, WrongModel
 from ..line import Priority
 from ..line.link import Alarm
+from ..profiles import Step
+from ..profiles.schema import STOPS
 from .parts import Parts, registers_of
 from .registers import Terms
 from .result import Result, Status
@@ -48,6 +50,8 @@ class Stopper:
         self._starts = 0
         self.orders = 0
         """Grows with each stop that is asked for, so that a start can tell that one followed."""
+        self.heading: str | None = None
+        """The direction of our last start, until the motor is seen to have stopped after a stop."""
         self.started = False
         """Our last word to the drive was a start."""
         self.stopped = False
@@ -68,6 +72,11 @@ class Stopper:
         """Whether a stop is on its way, or the motor is ramping down after one."""
         return self._pending is not None or self._stopped_by is not None
 
+    def steps(self, kind: str) -> tuple[Step, ...]:
+        """Return the writes that stop the motor as it is now."""
+        commands = self._parts.profile.commands
+        return (commands.get("end_jog", ()) if self._jogging else ()) + commands[kind]
+
     def resume(self) -> None:
         """Take up a stop that an earlier process could not deliver."""
         saved = self._parts.memory.get("stop")
@@ -76,6 +85,7 @@ class Stopper:
         left = min(saved["until"] - time.time(), GIVE_UP_AFTER)
         possible = saved["kind"] in self._parts.profile.commands
         if left > 0 and possible and not self._parts.options.read_only:
+            self._jogging = saved.get("jog", False)
             self.order(saved["kind"], left)
         else:
             self._parts.memory.set("stop", None)
@@ -94,7 +104,7 @@ class Stopper:
             self._pending = stop, task
         stop, task = self._pending
         stop.until = loop.time() + within
-        stop.kind = "coast" if "coast" in (kind, stop.kind) else kind
+        stop.kind = max(kind, stop.kind, key=STOPS.index)
         stop.alarm.ring()
         self._owe(stop.kind, within)
         return task
@@ -124,9 +134,10 @@ class Stopper:
         code = "stop_unacknowledged" if presence.fits else "stop_waiting"
         return Result(Status.UNKNOWN, notice(code))
 
-    def starting(self, jog: float | None = None) -> None:
+    def starting(self, direction: str, jog: float | None) -> None:
         """Note that a start goes on the wire now. It replaces a stop that is still being tried."""
         self._starts += 1
+        self.heading = direction
         if self._pending is not None:
             self._pending[1].cancel()
         self._cancel_jog()
@@ -145,6 +156,7 @@ class Stopper:
         bulletin = self._parts.bulletin
         if running is False:
             self._stopped_by = None
+            self.heading = None if self.stopped else self.heading
             bulletin.problems.pop("still_running", None)
             if not self._parts.values.may_sleep():
                 bulletin.problems.pop("stop_given_up", None)
@@ -186,7 +198,8 @@ class Stopper:
 
     def _owe(self, kind: str, within: float) -> None:
         self._settled.clear()
-        self._parts.memory.set("stop", {"kind": kind, "until": round(time.time() + within)})
+        until = round(time.time() + within)
+        self._parts.memory.set("stop", {"kind": kind, "until": until, "jog": self._jogging})
 
     def _clear(self) -> None:
         self._pending, self._jogging = None, False
@@ -227,7 +240,7 @@ class Stopper:
             if parts.presence.fits is None:
                 await parts.presence.confirm(Terms(Priority.COMMAND, probe=True))
             terms = Terms(Priority.STOP, probe=parts.presence.absence is not None)
-            for step in parts.profile.commands[kind]:
+            for step in self.steps(kind):
                 await parts.registers.write(step.register, step.value, terms, permit)
         except VfdError as error:
             stop.refusal = error.reason if isinstance(error, Refused) else None
@@ -247,7 +260,7 @@ class Stopper:
         try:
             await parts.registers.refresh(registers_of(needs) | parts.status_registers(), terms)
             unmet = parts.values.unmet(needs)
-            slowing = bool(unmet and parts.profile.assumed_setup and await self._slows(terms))
+            slowing = bool(unmet and unmet.need.parameter.assumed and await self._slows(terms))
         except VfdError:
             if parts.registers.line.echoes and not echoed and starts == self._starts:
                 self.order(kind)  # What we took for the acknowledgement was our own echo.

@@ -38,7 +38,9 @@ class Unmet:
             "label": parameter.label,
             "parameter": parameter.name,
             "actual": parameter.describe(self.actual),
-            "needed": self.need.value,
+            "needed": self.need.value
+            if parameter.on_keypad
+            else parameter.describe(self.need.value),
         }
 
 
@@ -69,7 +71,7 @@ class Values:
         """Tell whether the drive turns the motor. It can in a fault, if it is set up to."""
         state, frequency = self.reading("state"), self.number("frequency")
         if "state" in self._profile.readings:
-            return None if state is None else state in ("forward", "reverse")
+            return None if state is None else state in ("forward", "reverse", "turning")
         return None if frequency is None else frequency != 0
 
     def may_sleep(self) -> bool:
@@ -101,6 +103,8 @@ class Values:
     def decode(self, source: Source) -> Value:
         """Return the value that a source has now."""
         raw = self._words.get(source.register)
+        if raw == 0 and source.else_register is not None:
+            raw = self._words.get(source.else_register)
         # An unsigned register of all ones is how a drive says that it has no value.
         if raw is None or (raw == 0xFFFF and not source.signed and not source.counter):
             return None

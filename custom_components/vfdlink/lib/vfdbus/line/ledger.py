@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..protocols import Write
+from ..protocols import Read, Write
 from .job import Job
 
 LATEST = 1.1  # Seconds after its time-out at which a reply is no longer reckoned with.
@@ -54,9 +54,8 @@ class Ledger:
         return [
             debt
             for debt in self._debts
-            if debt.job.request.address == job.request.address
-            and debt.job.protocol is job.protocol
-            and type(debt.job.request) is type(job.request)
+            if type(debt.job.protocol) is type(job.protocol)
+            and job.protocol.related(debt.job.request, job.request)
         ]
 
     def rivals(self, job: Job) -> list[Debt]:
@@ -66,7 +65,7 @@ class Ledger:
             for debt in self.of_drive(job)
             if job.protocol.confusable(debt.job.request, job.request)
             # The answer to an earlier copy of a write is as good as its own.
-            and (debt.outdated or not isinstance(job.request, Write))
+            and (debt.outdated or debt.job.request != job.request or isinstance(job.request, Read))
         ]
 
     def clear_at(self, job: Job) -> float:

@@ -78,7 +78,7 @@ class Link(ABC):
     def wire_time(self, job: Job) -> float:
         """Return the time that the request and its reply take on the wire."""
         size = len(job.protocol.encode(job.request)) + job.protocol.reply_size(job.request)
-        return size * self.settings.character_time
+        return (size + job.protocol.turnaround_characters) * self.settings.character_time
 
     def wait_for(self, job: Job) -> float:
         """Return how long past its due time the job's reply is waited for."""

@@ -143,6 +143,8 @@ class RtuLink(StreamLink):
             frame = self._buffer[found.start : found.end]
             if current is not None and current.protocol.find(current.request, frame):
                 continue  # It may be either one's. The line decides what to believe.
+            if len(self.ledger.rivals(job)) > 1:
+                continue
             if isinstance(found.reply, Refusal) or frame == job.protocol.encode(job.request):
                 continue  # A refusal may be any debt's, and a copy may be a slow echo.
             self._note_received(frame)

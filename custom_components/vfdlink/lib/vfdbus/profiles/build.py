@@ -8,12 +8,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..line import LineSettings
-from ..protocols import PROTOCOLS
 from ..text import scalars
 from ..text.schema import inside, integer, invalid, items, number
 from .model import Check, Fault, Key, Nameplate, Need, Output, Pace, Profile, Scale, Source, Step
-from .parameters import Group, Parameters
-from .schema import COMMANDS, PROFILE, STATES
+from .parameters import Group, Parameter, Parameters
+from .schema import COMMANDS, PROFILE, STARTS, STATES, STOPS
 
 _T = TypeVar("_T")
 _Data = dict[str, Any]
@@ -39,30 +38,40 @@ def _part(data: _Data, name: str, build: Callable[[Any], _T]) -> _T | None:
     return inside(name, build, data[name]) if name in data else None
 
 
-def _parameters(data: _Data) -> Parameters:
+def _parameters(data: _Data, assumed: bool) -> Parameters:
     bare = Parameters(
         {name.lower(): Group(name, **group) for name, group in data["groups"].items()},
         **{name: data[name] for name in ("separator", "digits", "prefixes") if name in data},
     )
-    known = _each(
-        data,
-        "known",
-        lambda name, entry: replace(
-            bare.find(name), label=entry["label"], meanings=entry.get("values", {})
-        ),
-    )
+
+    def describe(name: str, entry: _Data) -> Parameter:
+        reported = "register" in entry
+        return replace(
+            Parameter(name, entry["register"], on_keypad=False) if reported else bare.find(name),
+            label=entry["label"],
+            meanings=entry.get("values", {}),
+            assumed=entry.get("assumed", assumed),
+        )
+
+    known = _each(data, "known", describe)
     return replace(bare, known={parameter.register: parameter for parameter in known.values()})
 
 
 class _Builder:
     def __init__(self, data: _Data, vocabulary: Mapping[str, Key]) -> None:
         self._data = data
-        self._parameters = _part(data, "parameters", _parameters) or Parameters()
+        self._parameters = (
+            _part(
+                data, "parameters", partial(_parameters, assumed=data.get("assumed_setup", False))
+            )
+            or Parameters()
+        )
         self._keys = {**vocabulary, **_each(data, "keys", lambda _, entry: Key(**entry))}
         self._scales = _each(data, "scales", self._named_scale)
         self._settings: dict[str, Source] = {}
         self._settings = _each(data, "settings", partial(self._source, pace=Pace.SLOW))
         self._readings = _each(data, "readings", self._reading)
+        self._monitors = _part(data, "monitors", self._add_monitors) or range(0)
 
     def profile(self) -> Profile:
         data, line = self._data, self._data["line"]
@@ -74,13 +83,15 @@ class _Builder:
             id=data["id"],
             name=data["name"],
             manufacturer=data.get("manufacturer"),
-            protocol=PROTOCOLS[line.get("protocol", "modbus")],
+            protocol=line.get("protocol", "modbus"),
             factory_line=LineSettings(line["baudrate"], line["format"]),
             addresses=inside("line", self._addresses, line),
             words=line.get("words", 1),
             read_alone=inside("line", self._read_alone, line),
             standard_mode=standard_mode[0] if standard_mode else None,
-            assumed_setup=data.get("assumed_setup", False),
+            suggest_only=data.get("suggest_only", False),
+            advice=data.get("advice", ()),
+            monitors=self._monitors,
             parameters=self._parameters,
             identity=inside("identity", items(self._check), data["identity"]),
             keys=self._keys,
@@ -92,6 +103,14 @@ class _Builder:
             outputs=_each(data, "outputs", self._output),
             faults=_each(data, "faults", lambda _, entry: Fault(**entry)),
         )
+
+    def _add_monitors(self, entry: _Data) -> range:
+        registers = range(entry["register"], entry["register"] + entry["count"])
+        for item, register in enumerate(registers):
+            key, label = f"monitor{item}", f"Monitor d-{item:0{entry.get('digits', 1)}}"
+            self._keys[key] = Key(label, rare=True, diagnostic=True)
+            self._readings[key] = Source(register, Scale(key), Pace.SLOW, counter=True)
+        return registers
 
     def _register(self, text: str) -> int:
         if text[0].isalpha():
@@ -154,6 +173,7 @@ class _Builder:
             scale=_part(entry, "scale", partial(self._scale, key)) or Scale(key),
             pace=Pace(entry.get("pace", pace)),
             signed=entry.get("signed", False),
+            else_register=_part(entry, "else_register", self._register),
             bit=entry.get("bit"),
             values=entry.get("values"),
             percent_of=_part(entry, "percent_of", self._whole),
@@ -176,7 +196,7 @@ class _Builder:
         if name == "state" and not entry.get("values"):
             raise invalid(f"needs 'values' that map numbers to: {', '.join(STATES)}.")
         if name == "state":
-            _each(entry, "values", lambda _, state: scalars.choice(state, STATES))
+            _each(entry, "values", lambda _, state: scalars.choice(state, (*STATES, "turning")))
         elif (key.unit or name == "fault_code") and ("bit" in entry or "values" in entry):
             raise invalid("this key is a number, so it takes neither 'bit' nor 'values'.")
         pace = Pace.STATUS if name in _STATUS_KEYS else Pace.SLOW if key.rare else Pace.FAST
@@ -200,8 +220,8 @@ class _Builder:
     def _commands(self, entry: _Data) -> dict[str, tuple[Step, ...]]:
         steps = items(lambda step: Step(self._register_of(step), step["value"]))
         commands = {name: inside(name, steps, entry[name]) for name in COMMANDS if name in entry}
-        for name in ("forward", "reverse", "jog_forward", "jog_reverse"):
-            if name in commands and commands[name] in (commands["stop"], commands.get("coast")):
+        for name in STARTS:
+            if name in commands and commands[name] in map(commands.get, STOPS):
                 raise invalid("this is the same write as a stop.", name)
         return commands
 
@@ -215,4 +235,5 @@ class _Builder:
             is_address=entry.get("is_address", False),
             near=_part(entry, "near", self._register),
             refused=entry.get("refused", False),
+            unlike=entry.get("unlike", False),
         )

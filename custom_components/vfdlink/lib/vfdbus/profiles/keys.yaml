@@ -4,6 +4,7 @@ running: {label: Running}
 problem: {label: Problem}
 fault: {label: Fault}
 fault_code: {label: Fault code, diagnostic: true}
+bus_direction: {label: Direction on the bus, rare: true, diagnostic: true}
 frequency: {label: Frequency, unit: Hz, quantity: frequency}
 setpoint: {label: Frequency setpoint, unit: Hz, quantity: frequency}
 speed: {label: Speed, unit: rpm}
@@ -24,6 +25,10 @@ relay1: {label: Relay 1}
 relay2: {label: Relay 2}
 do1: {label: Digital output 1, rare: true}
 do2: {label: Digital output 2, rare: true}
+do3: {label: Digital output 3, rare: true}
+do4: {label: Digital output 4, rare: true}
+do5: {label: Digital output 5, rare: true}
+do6: {label: Digital output 6, rare: true}
 fmr: {label: FM output, rare: true}
 vdo1: {label: Virtual output 1, rare: true}
 vdo2: {label: Virtual output 2, rare: true}
@@ -44,6 +49,8 @@ di7: {label: Digital input 7, rare: true}
 di8: {label: Digital input 8, rare: true}
 di9: {label: Digital input 9, rare: true}
 di10: {label: Digital input 10, rare: true}
+di11: {label: Digital input 11, rare: true}
+di12: {label: Digital input 12, rare: true}
 ai1: {label: Analog input 1, unit: V, quantity: voltage, rare: true}
 ai2: {label: Analog input 2, unit: V, quantity: voltage, rare: true}
 ai3: {label: Analog input 3, unit: V, quantity: voltage, rare: true}

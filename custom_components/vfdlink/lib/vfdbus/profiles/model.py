@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from ..line import LineSettings
-from ..protocols import Protocol
+from ..errors import ConfigError
+from ..line import LineSettings, Port, PortKind
 from .parameters import Parameter, Parameters
 
 
@@ -78,6 +78,8 @@ class Source:
     pace: Pace = Pace.FAST
     signed: bool = False
     counter: bool = False
+    else_register: int | None = None
+    """Is read in place of `register` while that is 0."""
     bit: int | None = None
     values: Mapping[int, str] | None = None
     percent_of: Source | None = None
@@ -85,11 +87,18 @@ class Source:
     high: float = float("inf")
     needs: tuple[Need, ...] = ()
 
+    @property
+    def own_registers(self) -> set[int]:
+        """The registers that hold the value itself."""
+        return (
+            {self.register} if self.else_register is None else {self.register, self.else_register}
+        )
+
     @cached_property
     def registers(self) -> frozenset[int]:
         """Every register that the value depends on."""
         return frozenset(
-            {self.register, *self.scale.registers}
+            {*self.own_registers, *self.scale.registers}
             | {need.parameter.register for need in self.needs}
             | (self.percent_of.registers if self.percent_of else set())
         )
@@ -126,6 +135,8 @@ class Check:
     is_address: bool = False
     near: int | None = None
     refused: bool = False
+    unlike: bool = False
+    """Passing would show another model, so the register must be refused or out of the range."""
 
 
 @dataclass(frozen=True)
@@ -143,15 +154,20 @@ class Profile:
     id: str
     name: str
     manufacturer: str | None
-    protocol: Protocol
+    protocol: str
+    """A key of `PROTOCOLS`."""
     factory_line: LineSettings
     addresses: range
     words: int
     read_alone: frozenset[int]
     standard_mode: Need | None
     """What makes a drive that ships with a dialect speak standard Modbus."""
-    assumed_setup: bool
-    """The set-up parameters are taken from another model, so an unmet need only warns."""
+    suggest_only: bool
+    """Other drives pass the identity checks too, so a scan can only suggest this model."""
+    advice: tuple[str, ...]
+    """Keypad settings that matter, but cannot be read over the bus."""
+    monitors: range
+    """The registers of the monitors that the manual numbers but does not name."""
     parameters: Parameters
     identity: tuple[Check, ...]
     keys: Mapping[str, Key]
@@ -163,6 +179,16 @@ class Profile:
     outputs: Mapping[str, Output]
     faults: Mapping[int, Fault]
 
+    @property
+    def run_is_level(self) -> bool:
+        """Whether a start stands until it is cleared, as a reset that begins with a stop shows."""
+        return "reset" in self.commands and self.commands["stop"][0] in self.commands["reset"]
+
+    def check_port(self, port: Port) -> None:
+        """Raise `ConfigError` if the port cannot carry this model's protocol."""
+        if port.kind is PortKind.MODBUS and self.protocol != "modbus":
+            raise ConfigError("port_not_transparent", port=port, model=self.name)
+
     def fault(self, code: int) -> Fault:
         """Return the name of a fault code, also of one that the manual does not list."""
         if code == 0:
@@ -173,4 +199,5 @@ class Profile:
     def scale_names(self) -> tuple[str, ...]:
         """The names by which a user can override a scale."""
         scaled = (s for s in self.readings.values() if s.bit is None and s.values is None)
-        return tuple(dict.fromkeys(s.scale.name for s in scaled if s.percent_of is None))
+        names = (s.scale.name for s in scaled if s.percent_of is None)
+        return tuple(name for name in dict.fromkeys(names) if not name.startswith("monitor"))

@@ -27,9 +27,15 @@ class Parameter:
     register: int
     label: str = "parameter"
     meanings: Mapping[int, str] = field(default_factory=dict, compare=False)
+    assumed: bool = False
+    """Its meaning is not from this model's manual, so a wrong value only warns."""
+    on_keypad: bool = True
+    """Otherwise the drive only reports it, and its numbers mean nothing to a user."""
 
     def describe(self, raw: int) -> str:
         """Return a value with its meaning, such as `0 (keypad)`."""
+        if not self.on_keypad:
+            return self.meanings.get(raw, str(raw))
         return f"{raw} ({self.meanings[raw]})" if raw in self.meanings else str(raw)
 
 
@@ -46,6 +52,9 @@ class Parameters:
 
     def find(self, name: str) -> Parameter:
         """Return the parameter with a keypad name, or raise `ValueError`."""
+        for parameter in self.known.values():
+            if not parameter.on_keypad and parameter.name == name:
+                return parameter
         if not (match := _NAME.fullmatch(name.strip().lower())):
             raise ValueError(f"{shown(name)} is not the name of a parameter.")
         prefix, item = match[1] or match[3], int(match[2] or match[4])

@@ -14,7 +14,9 @@ from .model import Pace
 
 VERSION = 1
 STATES = ("stopped", "forward", "reverse", "fault")
-COMMANDS = ("forward", "reverse", "jog_forward", "jog_reverse", "stop", "coast", "reset")
+STOPS = ("stop", "coast", "emergency_stop")  # The gentlest first.
+STARTS = ("forward", "reverse", "jog_forward", "jog_reverse")
+COMMANDS = (*STARTS, *STOPS, "end_jog", "reset")
 SETTINGS = (
     "max_frequency",
     "upper_frequency",
@@ -23,6 +25,7 @@ SETTINGS = (
     "rated_speed",
     "ramp_down",
     "sleep_frequency",
+    "bus_timeout",
 )
 QUANTITIES = (
     "current",
@@ -60,6 +63,7 @@ _READING = section(
     {"register": text},
     {
         **_ENCODING,
+        "else_register": text,
         "bit": integer(0, 15),
         "values": table(_WORD, slug),
         "pace": choice(Pace),
@@ -75,6 +79,7 @@ _CHECK = section(
         "is_address": switch,
         "near": text,
         "refused": switch,
+        "unlike": switch,
     }
 )
 _IDENTITY = items(_CHECK)
@@ -116,13 +121,24 @@ PROFILE = section(
         "extends": slug,
         "manufacturer": text,
         "assumed_setup": switch,
+        "suggest_only": switch,
+        "advice": items(text, least=0),
+        "monitors": section(
+            {"register": _WORD, "count": integer(1, 100)}, {"digits": integer(1, 2)}
+        ),
         "parameters": section(
             {"groups": table(text, section({"register": _WORD}))},
             {
                 "separator": choice("-."),
                 "digits": integer(1, 3),
                 "prefixes": items(text),
-                "known": table(text, section({"label": text}, {"values": table(_WORD, text)})),
+                "known": table(
+                    text,
+                    section(
+                        {"label": text},
+                        {"values": table(_WORD, text), "assumed": switch, "register": _WORD},
+                    ),
+                ),
             },
         ),
         "scales": table(

@@ -1,12 +1,19 @@
 """Requests and replies to and from bytes, with no I/O."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from .base import Found, Protocol, Read, Reason, Refusal, Reply, Request, Words, Write, Written
 from .modbus import ModbusRtu
+from .sunfar import Sunfar
 
 MODBUS = ModbusRtu()
-PROTOCOLS: Mapping[str, Protocol] = {"modbus": MODBUS}
+PROTOCOLS: Mapping[str, Callable[[], Protocol]] = {
+    "modbus": lambda: MODBUS,
+    "sunfar": Sunfar,
+    "sunfar_binary": partial(Sunfar, binary=True),
+}
+"""Each makes the protocol for one drive."""
 
 __all__ = [
     "MODBUS",

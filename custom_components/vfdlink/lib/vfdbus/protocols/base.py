@@ -37,6 +37,8 @@ class Reason(StrEnum):
     NOT_NOW = "not allowed now"
     PASSWORD = "wrong password"
     LOCKED = "locked by a password"
+    HIDDEN = "reserved or hidden"
+    SPELLING = "illegal character"
     BUSY = "busy"
     GARBLED = "the request was damaged"
     ABSENT = "the gateway got no answer"
@@ -80,6 +82,13 @@ class Protocol(ABC):
 
     gap_characters: float
     """The silence that must come before a request."""
+    turnaround_characters: float
+    """The time that a drive needs, at the least, before it answers."""
+    carried: frozenset[int] = frozenset()
+    """The registers that come with the reply to any read."""
+
+    def respell(self) -> None:  # noqa: B027
+        """Try another spelling from now on, since the drive refused this one."""
 
     @abstractmethod
     def encode(self, request: Request) -> bytes:
@@ -96,6 +105,10 @@ class Protocol(ABC):
     @abstractmethod
     def damaged(self, request: Request, data: bytes) -> bool:
         """Tell whether the bytes hold what was once the reply, so that no other will follow."""
+
+    @abstractmethod
+    def related(self, first: Request, second: Request) -> bool:
+        """Tell whether a refusal of one would pass for a refusal of the other."""
 
     @abstractmethod
     def confusable(self, first: Request, second: Request) -> bool:

@@ -108,6 +108,7 @@ class ModbusRtu(Protocol):
     """Modbus on a serial line. Frames end by length and CRC, never by silence."""
 
     gap_characters = 3.5
+    turnaround_characters = 3.5
 
     def encode(self, request: Request) -> bytes:
         return _read_frame(request) if isinstance(request, Read) else _RTU.buildFrame(_pdu(request))
@@ -130,6 +131,9 @@ class ModbusRtu(Protocol):
                 if frame.startswith(head) or _sound(head + frame[len(head) :]):
                     return True
         return False
+
+    def related(self, first: Request, second: Request) -> bool:
+        return first.address == second.address and type(first) is type(second)
 
     def confusable(self, first: Request, second: Request) -> bool:
         return first.address == second.address and _forms(first) == _forms(second)

@@ -67,6 +67,7 @@ settings:
   ramp_down: {register: P0-18, scale: ramp}
   rated_frequency: {register: P1-04, scale: 0.01, min: 10}
   rated_speed: {register: P1-05, min: 100}
+  bus_timeout: {register: Pd-04, scale: 0.1}
   sleep_frequency: {register: P8-51, scale: frequency}
 
 readings:

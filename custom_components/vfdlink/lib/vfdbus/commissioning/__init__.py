@@ -1,0 +1,16 @@
+"""Set-up without knowledge of Modbus: find drives, and say what to set. All by reads alone."""
+
+from .doctor import Advice, examine, review, review_line
+from .recognition import Finding
+from .scan import USUAL_ADDRESSES, Progress, Scan
+
+__all__ = [
+    "USUAL_ADDRESSES",
+    "Advice",
+    "Finding",
+    "Progress",
+    "Scan",
+    "examine",
+    "review",
+    "review_line",
+]

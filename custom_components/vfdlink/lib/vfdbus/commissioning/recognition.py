@@ -1,0 +1,66 @@
+"""Whether anything answers at an address, and which model it is."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..drive.identity import find_misfit
+from ..drive.registers import Registers, Terms
+from ..errors import ConnectionLost, DamagedReply, NoReply, Refused
+from ..line import Line, LineSettings
+from ..profiles import Profile
+from ..protocols import Read
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A device that answered."""
+
+    address: int
+    settings: LineSettings
+    matches: tuple[Profile, ...]
+    """The profiles that it fits, the likeliest first. Empty for an unknown device."""
+    misfits: tuple[tuple[Profile, str], ...] = ()
+    """The profiles that it does not fit, each with what was seen."""
+
+    @property
+    def profile(self) -> Profile | None:
+        """The likeliest model."""
+        return self.matches[0] if self.matches else None
+
+    @property
+    def certain(self) -> bool:
+        """False where the model is only a suggestion, or unknown."""
+        return sum(not profile.suggest_only for profile in self.matches) == 1
+
+
+async def answers(line: Line, profile: Profile, address: int, terms: Terms) -> bool:
+    """Send the first read of a profile. Even a refusal shows that something is there."""
+    first = Read(address, profile.identity[0].registers[0])
+    try:
+        await Registers(line, profile, address).ask(first, terms)
+    except (Refused, DamagedReply):
+        return True
+    except ConnectionLost:
+        raise
+    except NoReply:
+        return False
+    return True
+
+
+async def recognise(line: Line, profiles: Sequence[Profile], address: int) -> Finding:
+    """Try each profile's identity checks."""
+    matches, misfits = [], []
+    for profile in profiles:
+        registers = Registers(line, profile, address)
+        try:
+            misfit = await find_misfit(registers, Terms(turn=line.take_turn(), tries=3))
+        except NoReply:
+            misfit = "a read got no answer"
+        if misfit is None:
+            matches.append(profile)
+        else:
+            misfits.append((profile, misfit))
+    matches.sort(key=lambda profile: profile.suggest_only)
+    return Finding(address, line.settings, tuple(matches), tuple(misfits))
