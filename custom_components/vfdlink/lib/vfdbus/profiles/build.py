@@ -107,7 +107,7 @@ class _Builder:
     def _add_monitors(self, entry: _Data) -> range:
         registers = range(entry["register"], entry["register"] + entry["count"])
         for item, register in enumerate(registers):
-            key, label = f"monitor{item}", f"Monitor d-{item:0{entry.get('digits', 1)}}"
+            key, label = f"monitor{item}", f"Monitor d-{item}"
             self._keys[key] = Key(label, rare=True, diagnostic=True)
             self._readings[key] = Source(register, Scale(key), Pace.SLOW, counter=True)
         return registers

@@ -123,9 +123,7 @@ PROFILE = section(
         "assumed_setup": switch,
         "suggest_only": switch,
         "advice": items(text, least=0),
-        "monitors": section(
-            {"register": _WORD, "count": integer(1, 100)}, {"digits": integer(1, 2)}
-        ),
+        "monitors": section({"register": _WORD, "count": integer(1, 100)}),
         "parameters": section(
             {"groups": table(text, section({"register": _WORD}))},
             {

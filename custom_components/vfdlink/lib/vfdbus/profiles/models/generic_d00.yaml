@@ -37,7 +37,7 @@ identity:
   # This model's stop is an Inovance drive's jog, and some clones let their RAM addresses be read.
   - {register: 0x3000, min: 1, max: 3, unlike: true}
 
-monitors: {register: 0x0D00, count: 20, digits: 2}
+monitors: {register: 0x0D00, count: 20}
 
 readings:
   frequency: {register: 0x0D00, scale: 0.01, max: 600}
