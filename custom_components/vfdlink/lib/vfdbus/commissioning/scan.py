@@ -19,6 +19,7 @@ USUAL_ADDRESSES = range(32)
 _BAUDRATES = (9600, 19200, 38400, 115200, 57600, 4800, 2400, 1200)
 # A receiver does not count stop bits, so two of them reach an 8N1 drive as well.
 _FORMATS = ("8N2", "8E1", "8O1")
+_SLOWEST_GATEWAY = 0.7
 _LONGEST_TURN = 0.4  # On a line that is being polled, the drives get a lap in between.
 
 
@@ -88,7 +89,9 @@ class Scan:
                 carried.append(profile)
         if errors and not carried:
             raise errors[0]
-        return carried
+        # An address is probed with the first profile's first read: let that be the commonest.
+        first = [profile.identity[0] for profile in carried]
+        return sorted(carried, key=lambda profile: -first.count(profile.identity[0]))
 
     def _given(self, settings: Iterable[LineSettings]) -> list[LineSettings]:
         given = (
@@ -117,6 +120,8 @@ class Scan:
     async def _round(self, settings: LineSettings, addresses: Sequence[int]) -> list[Finding]:
         async with self.open_line(self.port, settings) as line:
             late, found = line.record.late, await self._sweep(line, addresses)
+            if self._fixed and not found:
+                await asyncio.sleep(_SLOWEST_GATEWAY)
             if line.record.late > late:  # The line is slower than was thought, as it now knows.
                 self._total += len(addresses)
                 found = await self._sweep(line, addresses)

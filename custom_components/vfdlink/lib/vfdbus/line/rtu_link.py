@@ -143,10 +143,9 @@ class RtuLink(StreamLink):
             frame = self._buffer[found.start : found.end]
             if current is not None and current.protocol.find(current.request, frame):
                 continue  # It may be either one's. The line decides what to believe.
-            if len(self.ledger.rivals(job)) > 1:
-                continue
-            if isinstance(found.reply, Refusal) or frame == job.protocol.encode(job.request):
-                continue  # A refusal may be any debt's, and a copy may be a slow echo.
+            alike = self.ledger.of_drive if isinstance(found.reply, Refusal) else self.ledger.rivals
+            if len(alike(job)) > 1 or frame == job.protocol.encode(job.request):
+                continue  # It may be another debt's, and a copy of the request may be a slow echo.
             self._note_received(frame)
             self._buffer = self._buffer[: found.start] + self._buffer[found.end :]
             self.ledger.settle(debt)

@@ -1,0 +1,63 @@
+import pytest
+
+from tests.vfdbus.bench import MD320, MD380, line_on, virtual
+from vfdbus import Drive, DriveOptions, load_profiles
+from vfdbus.commissioning import examine
+from vfdsim import SimLine, make_drive
+
+
+async def advice_for(sim, model=MD380, corrupt=0, **options):
+    wire = SimLine([sim])
+    wire.faults.corrupt = corrupt
+    profile = load_profiles()[model]
+    async with line_on(wire) as line:
+        found = await examine(Drive(line, profile, 1, options=DriveOptions(**options)))
+    assert sim.writes == []
+    return {advice.topic: advice for advice in found}
+
+
+def serious(found):
+    return {topic for topic, advice in found.items() if advice.serious}
+
+
+@virtual
+async def test_a_drive_as_shipped():
+    found = await advice_for(make_drive(MD380, ready=False))
+    assert serious(found) == {"commands", "setpoint", "relay1", "relay2"}
+    assert {"do1", "ao1", "bus_timeout"} < set(found)
+    assert "command source P0-02 is 0 (keypad): set it to 2." in str(found["commands"].notice)
+    assert (found["relay1"].fix.parameter.name, found["relay1"].fix.value) == ("P5-02", 20)
+
+
+@pytest.mark.parametrize("model", load_profiles())
+@virtual
+async def test_a_drive_that_is_set_up_has_nothing_serious(model):
+    assert serious(await advice_for(make_drive(model), model)) == set()
+
+
+@virtual
+async def test_a_read_only_drive_gets_no_advice_about_sources():
+    assert await advice_for(make_drive(MD380, ready=False), read_only=True) == {}
+
+
+@virtual
+async def test_no_fix_is_offered_for_a_parameter_that_is_only_assumed():
+    found = await advice_for(make_drive(MD320, ready=False), MD320)
+    assert "probably has to be 2" in str(found["commands"].notice)
+    assert found["commands"].fix is None
+
+
+@pytest.mark.parametrize(
+    ("tenths", "code"), [(0, "timeout_off"), (10, "timeout_short"), (300, None)]
+)
+@virtual
+async def test_the_communication_time_out(tenths, code):
+    sim = make_drive(MD380)
+    sim.set("Pd-04", tenths)
+    advice = (await advice_for(sim)).get("bus_timeout")
+    assert (advice and advice.notice.code) == code
+
+
+@virtual
+async def test_a_noisy_line():
+    assert serious(await advice_for(make_drive(MD380), corrupt=0.3)) == {"error_rate"}

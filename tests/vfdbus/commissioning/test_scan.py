@@ -1,0 +1,133 @@
+import asyncio
+import contextlib
+import itertools
+
+import pytest
+
+from tests.vfdbus.bench import MD320, MD380, bench, now, requests, virtual
+from vfdbus import Line, LineSettings, load_profiles
+from vfdbus.commissioning import Scan
+from vfdbus.errors import PortError
+from vfdbus.line import Port
+from vfdsim import SimLine, make_drive
+
+PROFILES = list(load_profiles().values())
+
+
+def scan_of(wire, port="/dev/simulated", **given):
+    """On a serial port the drives hear only their own baud rate and parity."""
+    tried = []
+
+    def open_line(port, settings):
+        tried.append(settings)
+        same = (settings.baudrate, settings.format[1]) == (wire.baudrate, wire.format[1])
+        target = wire if same or port.remote else SimLine([], settings.baudrate, settings.format)
+
+        async def opener(protocol):
+            target.connect(protocol)
+
+        return Line(port, settings, opener=opener)
+
+    return Scan(Port.parse(port), PROFILES, open_line=open_line, **given), tried
+
+
+def summary(found):
+    return [(f.address, f.profile and f.profile.id, f.certain) for f in found]
+
+
+@pytest.mark.parametrize("faults", [{}, {"echo": True, "noise": 0.5, "split": 0.5}], ids=str)
+@virtual
+async def test_a_mixed_line_is_sorted_out_by_reads_alone(faults):
+    models = {0: "sunfar_c320", 1: MD380, 2: MD320, 7: "guide_hf630n", 9: "energy_meter"}
+    models[31] = "generic_d00"
+    wire = SimLine([make_drive(model, at) for at, model in models.items()], 9600, "8E1")
+    for name, value in faults.items():
+        setattr(wire.faults, name, value)
+    found = await scan_of(wire)[0].run()
+    assert summary(found) == [
+        (0, "sunfar_c320", True),
+        (1, MD380, True),
+        (2, MD320, True),
+        (7, "guide_hf630n", True),
+        (9, None, False),
+        (31, "generic_d00", False),
+    ]
+    assert {finding.settings for finding in found} == {LineSettings(9600, "8E1")}
+    assert [sim.writes for sim in wire.drives] == [[]] * 6
+    for frame in requests(wire):
+        if frame.data[0] == 0x2A:
+            assert frame.data[4:6] == b"00"
+            assert frame.data[1:3] != b"1F"
+        else:
+            assert frame.data[0] != 0
+            assert frame.data[1] == 3
+
+
+@pytest.mark.parametrize(
+    ("model", "address", "settings", "rounds"),
+    [
+        (MD380, 1, (9600, "8N2"), 1),
+        ("guide_hf630n", 1, (38400, "8N1"), 4),
+        (MD380, 17, (9600, "8N2"), 5),
+        (MD380, 1, (115200, "8O1"), 30),
+        (MD380, 30, (2400, "8E1"), 60),
+    ],
+)
+@virtual
+async def test_line_settings_are_found_and_the_factory_ones_first(model, address, settings, rounds):
+    scan, tried = scan_of(SimLine([make_drive(model, address)], *settings))
+    (finding,) = await scan.run()
+    assert (finding.address, finding.profile.id) == (address, model)
+    assert finding.settings == LineSettings(*settings)
+    assert len(tried) <= rounds
+
+
+@pytest.mark.parametrize("port", ["/dev/simulated", "socket://127.0.0.1:1"])
+@virtual
+async def test_31_empty_addresses_take_under_15_seconds_of_line_time(port):
+    steps = []
+    given = {"addresses": range(1, 32), "baudrate": 9600, "format": "8N2"}
+    scan, _ = scan_of(SimLine([]), port, on_progress=steps.append, **given)
+    assert await scan.run() == []
+    assert now() < 15
+    assert [(step.done, step.total) for step in steps] == [(n, 31) for n in range(31)]
+    assert "A and B are not swapped" in str(scan.checklist)
+
+
+@virtual
+async def test_a_drive_behind_a_slow_gateway_is_found():
+    wire = SimLine([make_drive(MD380, 3)])
+    wire.faults.latency = 0.2
+    found = await scan_of(wire, "socket://127.0.0.1:1", addresses=range(1, 6))[0].run()
+    assert summary(found) == [(3, MD380, True)]
+
+
+@virtual
+async def test_a_setting_that_the_port_lacks_is_skipped_but_a_missing_port_is_not():
+    def failing(code):
+        async def opener(_):
+            raise PortError(code, port="/dev/x", settings="8E1", reason="no")
+
+        return lambda port, settings: Line(port, settings, opener=opener)
+
+    scan, _ = scan_of(SimLine([make_drive(MD380)], 19200, "8N2"))
+    working = scan.open_line
+    scan.open_line = lambda p, s: (working if "N" in s.format else failing("port_failed"))(p, s)
+    assert summary(await scan.run()) == [(1, MD380, True)]
+    for code in ("port_missing", "port_failed"):
+        scan.open_line = failing(code)
+        with pytest.raises(PortError):
+            await scan.run()
+
+
+@virtual
+async def test_a_scan_leaves_a_polled_line_its_laps():
+    async with bench(interval=0) as b:
+        b.wire.drives.append(make_drive(MD320, 20))
+        polls = [now()]
+        b.drive.on_change(lambda: polls.append(now()))
+        scan = Scan(b.line.port, PROFILES, baudrate=9600, format="8N2")
+        scan.open_line = lambda *_: contextlib.nullcontext(b.line)
+        assert summary(await scan.run()) == [(1, MD380, True), (20, MD320, True)]
+        await asyncio.sleep(0.1)
+        assert max(later - earlier for earlier, later in itertools.pairwise(polls)) < 1
