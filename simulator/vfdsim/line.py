@@ -54,7 +54,9 @@ class SimLine:
         self._on_wire: list[Frame] = []
         self._quiet_from = float("-inf")
         self._unheard: Frame | None = None
-        self._babble: asyncio.TimerHandle | None = None
+        self._babbling = False
+        self._timers: set[asyncio.TimerHandle] = set()
+        self._closed = False
         self._loop: asyncio.AbstractEventLoop
         self.faults = Faults()
         if adopt:
@@ -85,7 +87,8 @@ class SimLine:
         if loop is not getattr(self, "_loop", None):
             # Times and timers of an earlier loop mean nothing on this one.
             self._loop, self._quiet_from = loop, float("-inf")
-            self._on_wire, self._unheard, self._babble = [], None, None
+            self._on_wire, self._unheard, self._babbling = [], None, False
+            self._timers.clear()
             self._inbound.clear()
         tap = Tap(self.settings, receive, self._send, self._taps.remove)
         self._taps.append(tap)
@@ -104,13 +107,31 @@ class SimLine:
         for transport in self._transports:
             transport.lose(ConnectionResetError("The simulated line was disconnected."))
 
+    def close(self) -> None:
+        """Go silent for good, and leave no timer on the loop. The drives hold none."""
+        self._closed = True
+        while self._timers:
+            self._timers.pop().cancel()
+
+    def _at(self, when: float, action: Callable[..., None], *arguments: object) -> None:
+        def fire() -> None:
+            self._timers.discard(timer)
+            action(*arguments)
+
+        if not self._closed:
+            timer = self._loop.call_at(when, fire)
+            self._timers.add(timer)
+
+    def _after(self, delay: float, action: Callable[..., None], *arguments: object) -> None:
+        self._at(self._loop.time() + delay, action, *arguments)
+
     def _send(self, data: bytes, settings: LineSettings) -> None:
         if not self.faults.latency and not self._inbound:
             self._transmit(data, settings)
             return
         # Timers that are due together may run in any order, so the bytes wait in a queue.
         self._inbound.append((data, settings))
-        self._loop.call_later(self.faults.latency, lambda: self._transmit(*self._inbound.popleft()))
+        self._after(self.faults.latency, lambda: self._transmit(*self._inbound.popleft()))
 
     def _transmit(self, data: bytes, settings: LineSettings) -> None:
         now, character = self._loop.time(), settings.character_time
@@ -125,7 +146,7 @@ class SimLine:
             frame = self._unheard = self._begin("master", data, now, character)
             self._await_silence(frame, settings, too_soon)
         if self.faults.echo:
-            self._loop.call_at(frame.end + self.faults.latency, self._deliver, data)
+            self._at(frame.end + self.faults.latency, self._deliver, data)
 
     def _begin(
         self, sender: Literal["master", "drive"], data: bytes, start: float, character: float
@@ -148,7 +169,7 @@ class SimLine:
     def _await_silence(self, frame: Frame, settings: LineSettings, too_soon: bool) -> None:
         # Only the silence after a request tells a drive that the request is complete.
         when = frame.end + FRAME_GAP * settings.character_time
-        self._loop.call_at(when, self._hear, frame, len(frame.data), settings, too_soon, when)
+        self._at(when, self._hear, frame, len(frame.data), settings, too_soon, when)
 
     def _hear(
         self, frame: Frame, length: int, settings: LineSettings, too_soon: bool, now: float
@@ -166,12 +187,12 @@ class SimLine:
         for drive in self.drives:
             if (reply := drive.hear(frame.data, settings)) is not None:
                 start = now + reply.delay
-                self._loop.call_at(start, self._answer, drive, reply.data, settings, start)
+                self._at(start, self._answer, drive, reply.data, settings, start)
 
     def _answer(self, drive: Station, data: bytes, settings: LineSettings, start: float) -> None:
         if drive.powered and not self._happens(self.faults.drop_replies):
             frame = self._begin("drive", data, start, settings.character_time)
-            self._loop.call_at(frame.end, self._pass_on, frame)
+            self._at(frame.end, self._pass_on, frame)
 
     def _pass_on(self, frame: Frame) -> None:
         faults, data = self.faults, frame.data
@@ -187,7 +208,7 @@ class SimLine:
         delay = faults.latency + (faults.late_by if self._happens(faults.late) else 0)
         for piece in self._pieces(data) if self._happens(faults.split) else [data]:
             if delay:
-                self._loop.call_later(delay, self._deliver, piece)
+                self._after(delay, self._deliver, piece)
             else:
                 self._deliver(piece)
             delay += _SPLIT_PAUSE
@@ -209,12 +230,13 @@ class SimLine:
         return [data[start:end] for start, end in pairwise([0, *cuts, len(data)])]
 
     def _start_babble(self) -> None:
-        if self.faults.babble and self._taps and self._babble is None:
+        if self.faults.babble and self._taps and not self._babbling:
             pause = _BABBLE_BURST * self.settings.character_time
-            self._babble = self._loop.call_later(pause, self._babble_on)
+            self._babbling = True
+            self._after(pause, self._babble_on)
 
     def _babble_on(self) -> None:
-        self._babble = None
+        self._babbling = False
         if self.faults.babble:
             self._deliver(self._random.randbytes(_BABBLE_BURST))
             self._start_babble()
