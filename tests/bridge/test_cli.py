@@ -30,7 +30,7 @@ async def test_version(vfdlink):
     ("words", "cause"),
     [
         ("status ./none --address 1 --\x1b[2J[bold]", "\\x1b[2J[bold]"),
-        ("status ./none --address 248", "--address: 248 is not from 1 to 247"),
+        ("status ./none --address 248", "--address: 248 is not from 0 to 247"),
         ("status ./none --address 1 --model inovance_md38", "Did you mean"),
         ("set ./none --address 1 --model inovance_md380 run=maybe", "not on or off"),
         ("set ./none --address 1 --model inovance_md380 run=on run=off", "given twice"),

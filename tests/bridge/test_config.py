@@ -1,10 +1,9 @@
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from vfdbus import LineSettings, load_profiles
+from vfdbus import LineSettings
 from vfdbus.drive.options import OPTIONS
 from vfdbus.errors import ConfigError
 from vfdlink.config import effective, load_config
@@ -34,9 +33,9 @@ lines:
 def load(tmp_path, monkeypatch):
     monkeypatch.delenv("STATE_DIRECTORY", raising=False)
 
-    def load(text, profiles=None):
+    def load(text):
         (file := tmp_path / "pumps.yaml").write_text(text, encoding="utf-8")
-        return load_config(file, profiles)
+        return load_config(file)
 
     return load
 
@@ -97,6 +96,9 @@ def test_values_as_people_type_them(load):
         ("_md320", "_md32", 10, "Did you mean 'inovance_md320'"),
         ("address: 2", "address: 2\n        max_frequency: fast", 12, "not a number"),
         ("address: 2", "address: 2\n        scales: {curent: 0.1}", 12, "Did you mean"),
+        ("address: 2", "address: 2\n        binary: true", 12, "only the Sunfar"),
+        ("address: 2", "address: 2\n        monitors: {speed: {item: 1}}", 12, "no unnamed"),
+        ("mqtt:", "profiles: {a: b}\nmqtt:", 1, "expected a list"),
         ("host: 127.0.0.1", "host: mqtt://me:secret@127.0.0.1", 2, "keys of their own"),
         ("host: 127.0.0.1", "host: 127.0.0.1:1883", 2, "keys of their own"),
         ("host: 127.0.0.1", "password: secret", 2, "only with a username"),
@@ -122,13 +124,17 @@ def test_a_link_to_a_port_is_that_port(load, tmp_path):
 
 
 def test_drives_that_ship_with_different_settings_need_them_written(load):
-    profiles = dict(load_profiles())
-    other = LineSettings(9600, "8E1")
-    profiles["inovance_md320"] = replace(profiles["inovance_md320"], factory_line=other)
-    with pytest.raises(ConfigError, match=r"line 4: format: .*inovance_md320 with 8E1"):
-        load(TWO_LINES, profiles)
-    written = TWO_LINES.replace(":5020", ":5020\n    format: 8E1")
-    assert load(written, profiles).lines[0].settings == other
+    mixed = TWO_LINES.replace("inovance_md320", "sunfar_c320")
+    with pytest.raises(ConfigError, match=r"line 4: format: .*sunfar_c320 with 8E1"):
+        load(mixed)
+    written = mixed.replace(":5020", ":5020\n    format: 8E1")
+    assert load(written).lines[0].settings == LineSettings(9600, "8E1")
+
+
+def test_a_sunfar_drive_cannot_be_behind_a_modbus_gateway(load):
+    text = TWO_LINES.replace("inovance_md320", "sunfar_c320").replace("socket:", "modbus:")
+    with pytest.raises(ConfigError, match=r"line 10: model: .*transparent mode and use socket://"):
+        load(text)
 
 
 async def test_check_masks_passwords_and_opens_nothing(vfdlink, gateway, tmp_path):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -11,6 +11,8 @@ import typer
 from .terminal import BAD_USAGE, Failure
 
 if TYPE_CHECKING:
+    from vfdbus import Profile
+
     from ..config import Config
 
 _T = TypeVar("_T")
@@ -26,13 +28,19 @@ Address = Annotated[str, typer.Option("--address", metavar="N", help="The drive'
 Model = Annotated[
     str | None, typer.Option("--model", metavar="ID", help="Found by reading, if left out.")
 ]
-Baudrate = Annotated[
-    str | None, typer.Option("--baudrate", metavar="N", help="Default: the model's factory value.")
-]
+_IF_LEFT_OUT = "Default: the factory value of --model, or else searched for."
+Baudrate = Annotated[str | None, typer.Option("--baudrate", metavar="N", help=_IF_LEFT_OUT)]
 Format = Annotated[
-    str | None,
-    typer.Option("--format", metavar="F", help="Such as 8E1. Default: the model's factory value."),
+    str | None, typer.Option("--format", metavar="F", help=f"Such as 8E1. {_IF_LEFT_OUT}")
 ]
+ProfileFiles = Annotated[
+    list[str] | None,
+    typer.Option("--profile", metavar="FILE", help="A profile of your own. May be repeated."),
+]
+Binary = Annotated[
+    bool, typer.Option("--binary", help="Send a Sunfar drive binary frames, not ASCII.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def checked(name: str, check: Callable[[str], _T], value: str) -> _T:
@@ -53,3 +61,15 @@ def read_config(file: str) -> Config:
         return load_config(Path(file))
     except ConfigError as error:
         raise Failure(error, BAD_USAGE) from None
+
+
+def read_profiles(files: Sequence[str] | None) -> Mapping[str, Profile]:
+    """Return every model by id, the user's own first, or end the command."""
+    from vfdbus import load_profiles
+    from vfdbus.errors import ConfigError
+
+    try:
+        profiles = load_profiles(*map(Path, files or ()))
+    except ConfigError as error:
+        raise Failure(error, BAD_USAGE) from None
+    return dict(sorted(profiles.items(), key=lambda entry: entry[0] in load_profiles()))

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from vfdbus import Drive, DriveOptions
+from vfdbus import Drive, DriveOptions, VfdError
 
 from ..state import stamped, state_of
 from .lifetime import Interrupted, unless_ending
@@ -16,40 +16,56 @@ from .terminal import say, say_json, tell
 _WATCH_INTERVAL = 0.5
 
 
-async def read_out(target: Target, ending: asyncio.Event, *, as_json: bool, watch: bool) -> None:
+async def read_out(
+    target: Target, ending: asyncio.Event, *, as_json: bool, watch: bool, raw: bool
+) -> None:
     """Do what `vfdlink status` does."""
     drive = await unless_ending(ending, find_drive(target, DriveOptions(read_only=True)))
     async with using(drive):
         await unless_ending(ending, drive.read())
         if not watch:
-            _print_json(drive, indent=2) if as_json else _print_text(drive)
+            _print_json(drive, raw, indent=2) if as_json else _print_text(drive, raw)
             return
-        with _display(drive, as_json) as show, contextlib.suppress(Interrupted):
-            await unless_ending(ending, _watch(drive, show))
+        with _display(drive, as_json, raw) as show, contextlib.suppress(Interrupted):
+            await unless_ending(ending, _watch(drive, raw, show))
 
 
-async def _watch(drive: Drive, show: Callable[[], None]) -> None:
+def heading(drive: Drive) -> list[str]:
+    """Say which drive this is, and what problems it has."""
+    place = f"at address {drive.address} on {drive.line.port} ({drive.line.settings})"
+    return [f"{drive.profile.name} {place}", *map(str, drive.problems.values())]
+
+
+async def _watch(drive: Drive, raw: bool, show: Callable[[], None]) -> None:
     changed = asyncio.Event()
-    drive.on_change(changed.set)
-    drive.start_polling(_WATCH_INTERVAL)
+    if not raw:
+        drive.on_change(changed.set)
+        drive.start_polling(_WATCH_INTERVAL)
     shown, absence = None, None
     while True:
         if drive.absence != absence:
             absence = drive.absence
             tell(str(absence or "The drive answers again."))
-        if (state := state_of(drive)) != shown:
+        if (state := _state(drive, raw)) != shown:
             shown = state
             show()
-        await changed.wait()
+        await (_read_everything(drive) if raw else changed.wait())
         changed.clear()
 
 
+async def _read_everything(drive: Drive) -> None:
+    """Ordinary polls read the monitors too seldom to compare them with a keypad."""
+    await asyncio.sleep(_WATCH_INTERVAL)
+    with contextlib.suppress(VfdError):  # Then the drive goes offline, and says why.
+        await drive.read(everything=True)
+
+
 @contextlib.contextmanager
-def _display(drive: Drive, as_json: bool) -> Iterator[Callable[[], None]]:
+def _display(drive: Drive, as_json: bool, raw: bool) -> Iterator[Callable[[], None]]:
     if as_json:
-        yield partial(_print_json, drive)
+        yield partial(_print_json, drive, raw)
     elif not sys.stdout.isatty():
-        yield partial(_print_text, drive, end="\n")
+        yield partial(_print_text, drive, raw, end="\n")
     else:
         from rich.columns import Columns
         from rich.console import Group
@@ -58,33 +74,54 @@ def _display(drive: Drive, as_json: bool) -> Iterator[Callable[[], None]]:
 
         def redraw() -> None:
             # All keys in one column would not fit on a screen.
-            rows = Columns(map(Text, _rows(drive)), padding=(0, 3), equal=True, column_first=True)
-            live.update(Group(*map(Text, _heading(drive)), rows), refresh=True)
+            cells = map(Text, _rows(drive, raw))
+            rows = Columns(cells, padding=(0, 3), column_first=True)
+            live.update(Group(*map(Text, _above(drive, raw)), rows), refresh=True)
 
         with Live(auto_refresh=False) as live:
             yield redraw
 
 
-def _print_json(drive: Drive, indent: int | None = None) -> None:
-    say_json(stamped(state_of(drive), drive), indent)
+def _state(drive: Drive, raw: bool) -> dict[str, object]:
+    return state_of(drive) | ({"raw": _words(drive)} if raw else {})
 
 
-def _print_text(drive: Drive, end: str = "") -> None:
-    say("\n".join([*_heading(drive), *_rows(drive)]) + end)
+def _words(drive: Drive) -> dict[str, int | None]:
+    """The number behind each reading, before any scale or sign."""
+    words = drive.parts.registers.words if drive.online else {}
+    return {key: words.get(source.register) for key, source in drive.profile.readings.items()}
 
 
-def _heading(drive: Drive) -> list[str]:
-    place = f"at address {drive.address} on {drive.line.port} ({drive.line.settings})"
-    return [f"{drive.profile.name} {place}", *map(str, drive.problems.values())]
+def _print_json(drive: Drive, raw: bool, indent: int | None = None) -> None:
+    say_json(stamped(_state(drive, raw), drive), indent)
 
 
-def _rows(drive: Drive) -> Iterator[str]:
-    width = max(map(len, drive.keys))
-    for key, value in drive.readings.items():
+def _print_text(drive: Drive, raw: bool, end: str = "") -> None:
+    say("\n".join([*_above(drive, raw), *_rows(drive, raw)]) + end)
+
+
+def _monitors(drive: Drive) -> dict[str, str]:
+    """The keypad's name for each unnamed monitor."""
+    return {f"monitor{item}": f"d-{item}" for item in range(len(drive.profile.monitors))}
+
+
+def _above(drive: Drive, raw: bool) -> list[str]:
+    hidden = 0 if raw else len(drive.profile.monitors)
+    return heading(drive) + ([f"--raw shows its {hidden} unnamed monitors."] if hidden else [])
+
+
+def _rows(drive: Drive, raw: bool) -> Iterator[str]:
+    monitors, words = _monitors(drive), _words(drive) if raw else {}
+    names = {key: key for key in drive.keys if key not in monitors}
+    names |= {key: f"{key} ({name})" for key, name in monitors.items() if raw}
+    width = max(map(len, names.values()))
+    for key, name in names.items():
+        value = drive.readings[key]
         if value is None:
             text = "unknown"
         elif isinstance(value, bool):
             text = "on" if value else "off"
         else:
             text = f"{value} {drive.profile.keys[key].unit or ''}".rstrip()
-        yield f"{key:{width}}  {text}"
+        word = None if key in monitors else words.get(key)
+        yield f"{name:{width}}  {text}" + ("" if word is None else f"  [{word}]")

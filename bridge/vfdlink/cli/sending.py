@@ -21,7 +21,11 @@ async def send(
 ) -> None:
     """Do what `vfdlink set` does."""
     memory = Memory()
-    drive = await unless_ending(ending, find_drive(target, options, memory))
+    try:
+        drive = await unless_ending(ending, find_drive(target, options, memory))
+    except Failure as failure:
+        outcome = "The command was not sent. If the motor must stop, stop it by hand."
+        raise Failure(f"{failure}\n{outcome}", failure.status) from None
     async with using(drive):
         command = _understand(request, drive.profile)
         if command.stop is None:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import Address, Baudrate, Format, Model, PortName
+from .arguments import Address, Baudrate, Binary, Format, Model, PortName, ProfileFiles
 from .lifetime import ENDING, run_loop
 from .terminal import start_logging
 
@@ -20,6 +20,8 @@ def command(
     model: Model = None,
     baudrate: Baudrate = None,
     form: Format = None,
+    profile_files: ProfileFiles = None,
+    binary: Binary = False,
     allow_reverse: Annotated[
         bool, typer.Option("--allow-reverse", help="Allow reverse, which wrecks many pumps.")
     ] = False,
@@ -35,7 +37,7 @@ def command(
     from .target import Target
 
     start_logging(logging.CRITICAL)
-    target = Target.parse(port, address, model, baudrate, form)
+    target = Target.parse(port, address, model, baudrate, form, profile_files, binary)
     request = Request.of(word.partition("=")[::2] for word in words)
     options = DriveOptions(allow_reverse=allow_reverse)
     # Ctrl-Z too: a suspended process could not end its jog.

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import Address, Baudrate, Format, Model, PortName
+from .arguments import Address, AsJson, Baudrate, Binary, Format, Model, PortName, ProfileFiles
 from .lifetime import run_loop
 from .terminal import start_logging
 
@@ -17,13 +17,19 @@ def command(
     model: Model = None,
     baudrate: Baudrate = None,
     form: Format = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    profile_files: ProfileFiles = None,
+    binary: Binary = False,
+    as_json: AsJson = False,
     watch: Annotated[bool, typer.Option("--watch", help="Go on until Ctrl-C.")] = False,
+    raw: Annotated[
+        bool,
+        typer.Option("--raw", help="Show the drive's own numbers, and its unnamed monitors."),
+    ] = False,
 ) -> None:
     """Show a drive's readings. This writes nothing to it."""
     from .readout import read_out
     from .target import Target
 
     start_logging(logging.CRITICAL)
-    target = Target.parse(port, address, model, baudrate, form)
-    run_loop(partial(read_out, target, as_json=as_json, watch=watch))
+    target = Target.parse(port, address, model, baudrate, form, profile_files, binary)
+    run_loop(partial(read_out, target, as_json=as_json, watch=watch, raw=raw))

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import AsyncIterator
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-from vfdbus import Drive, DriveOptions, Line, LineSettings, Profile, VfdError, load_profiles
+from vfdbus import Drive, DriveOptions, Line, LineSettings, Profile, VfdError
+from vfdbus.commissioning import Finding, Scan
 from vfdbus.drive import Memory
-from vfdbus.errors import NoReply, WrongModel
+from vfdbus.errors import ConfigError
 from vfdbus.line import Port
 from vfdbus.text.schema import choice, integer
 
 from ..config import fields
-from .arguments import checked
-from .terminal import Failure
+from .arguments import checked, read_profiles
+from .search import doubt, in_binary, search
+from .terminal import BAD_USAGE, Failure, tell
 
 
 @dataclass(frozen=True)
@@ -28,22 +30,43 @@ class Target:
     profile: Profile | None
     baudrate: int | None
     format: str | None
+    candidates: Sequence[Profile] = ()
+    """The models that it may be."""
+    binary: bool = False
 
     @classmethod
     def parse(
-        cls, port: str, address: str, model: str | None, baudrate: str | None, form: str | None
+        cls,
+        port: str,
+        address: str,
+        model: str | None,
+        baudrate: str | None,
+        form: str | None,
+        profile_files: Sequence[str] | None = None,
+        binary: bool = False,
     ) -> Self:
         """Check the arguments, or end the command."""
-        profiles = load_profiles()
+        profiles = read_profiles(profile_files)
         profile = None if model is None else profiles[checked("--model", choice(profiles), model)]
-        addresses = partial(fields.address, profile=profile) if profile else integer(1, 247)
-        return cls(
+        candidates = [profile] if profile else list(profiles.values())
+        if binary and not (candidates := [*filter(None, map(in_binary, candidates))]):
+            raise Failure("--binary: only the Sunfar protocol has a binary mode.", BAD_USAGE)
+        addresses = partial(fields.address, profile=profile) if profile else _any_address
+        target = cls(
             checked("PORT", fields.port, port),
             checked("--address", addresses, address),
             profile,
             None if baudrate is None else checked("--baudrate", fields.baudrate, baudrate),
             None if form is None else checked("--format", fields.line_format, form),
+            candidates,
+            binary,
         )
+        try:
+            if profile is not None:
+                profile.check_port(target.port)
+        except ConfigError as error:
+            raise Failure(error, BAD_USAGE) from None
+        return target
 
     def settings(self, profile: Profile) -> LineSettings:
         """Return the line settings, where need be those that the model ships with."""
@@ -51,9 +74,25 @@ class Target:
         return LineSettings(self.baudrate or factory.baudrate, self.format or factory.format)
 
 
-async def find_drive(target: Target, options: DriveOptions, memory: Memory | None = None) -> Drive:
-    """Return the drive, not yet read, for `using`."""
-    line, profile = await _find_model(target)
+async def find_drive(
+    target: Target, options: DriveOptions, memory: Memory | None = None, *, writes: bool = True
+) -> Drive:
+    """Return the drive, not yet read, for `using`.
+
+    A model that is only suggested will do if the options are read-only, or `writes` is false.
+    """
+    if (profile := target.profile) is not None:
+        settings = target.settings(profile)
+    else:
+        finding = await _detect(target)
+        profile, settings = finding.matches[0], finding.settings
+        if not finding.certain:
+            advice = f"{doubt(finding)} If its manual agrees, add --model {profile.id}."
+            if writes and not options.read_only:
+                raise Failure(f"{advice} Until then nothing is written to it.", BAD_USAGE)
+            tell(advice)
+    options = replace(options, binary=True) if target.binary else options
+    line = Line(target.port, settings)
     return Drive(line, profile, target.address, options=options, memory=memory)
 
 
@@ -67,28 +106,27 @@ async def using(drive: Drive) -> AsyncIterator[None]:
         raise Failure(error) from None
 
 
-async def _find_model(target: Target) -> tuple[Line, Profile]:
-    """Try each profile, by reads alone."""
-    if target.profile is not None:
-        return Line(target.port, target.settings(target.profile)), target.profile
-    profiles = [p for p in load_profiles().values() if target.address in p.addresses]
-    misfits, silence = [], None
-    for settings in dict.fromkeys(map(target.settings, profiles)):
-        async with contextlib.AsyncExitStack() as unless_found:
-            line = await unless_found.enter_async_context(Line(target.port, settings))
-            for profile in (p for p in profiles if target.settings(p) == settings):
-                try:
-                    await Drive(line, profile, target.address).read()
-                except WrongModel as error:
-                    misfits.append(f"As {profile.id}: {error.notice.details['seen']}.")
-                except NoReply as error:
-                    silence = error
-                except VfdError as error:
-                    raise Failure(error) from None
-                else:
-                    unless_found.pop_all()
-                    return line, profile
-    if silence and not misfits:
-        raise Failure(silence)
-    heading = f"What answers at address {target.address} is no known model. Check the address."
-    raise Failure("\n".join([heading, *misfits]))
+def _any_address(value: str) -> int:
+    return integer(0, 247)(value)
+
+
+async def _detect(target: Target) -> Finding:
+    address = target.address
+    able = [profile for profile in target.candidates if address in profile.addresses]
+    if not able:
+        raise Failure(f"--address: no drive of this kind has the address {address}.", BAD_USAGE)
+    scan = Scan(target.port, able, [address], target.baudrate, target.format)
+    findings = await search(scan)
+    if not findings:
+        raise Failure(
+            f"Address {address} was searched, and `vfdlink scan` tries the others. {scan.checklist}"
+        )
+    known = [finding for finding in findings if finding.profile]
+    if len(known) > 1:
+        models = " and ".join(finding.matches[0].id for finding in known)
+        raise Failure(f"Address {address} is both {models}. Choose with --model.", BAD_USAGE)
+    if not known:
+        heading = f"What answers at address {address} is no known model. Check the address."
+        misfits = (f"As {p.id}: {seen}." for finding in findings for p, seen in finding.misfits)
+        raise Failure("\n".join([heading, *misfits]))
+    return known[0]

@@ -12,6 +12,7 @@ def effective(config: Config) -> dict[str, object]:
         "mqtt": asdict(config.mqtt) | {"password": config.mqtt.password and "***"},
         "interval": config.interval,
         "state_dir": str(config.state_dir),
+        "profiles": [str(path) for path in config.profile_files],
         "lines": [_line(line) for line in config.lines],
     }
 

@@ -1,20 +1,25 @@
 """Read a config file. Every error names the file, the line and the key."""
 
+import logging
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vfdbus import DriveOptions, LineSettings, Profile, load_profiles
+from vfdbus import DriveOptions, LineSettings, Profile
 from vfdbus.drive.options import OPTIONS
+from vfdbus.errors import ConfigError
 from vfdbus.line import Port
+from vfdbus.profiles.loader import FoundProfiles, find_profiles
 from vfdbus.text import schema
 from vfdbus.text.document import Document, read_document
 from vfdbus.text.schema import inside, invalid, items, section
 
 from . import fields
 from .model import VERSION, Config, DriveConfig, LineConfig, MqttConfig
+
+_LOGGER = logging.getLogger(__name__)
 
 _Place = tuple[Hashable, ...]
 
@@ -29,26 +34,48 @@ _MQTT = section(
 )
 
 
-def load_config(path: Path, profiles: Mapping[str, Profile] | None = None) -> Config:
+def load_config(path: Path) -> Config:
     """Raises `ConfigError`. This blocks, and opens no port."""
     document = read_document(path)
     folder = path.absolute().parent
-    config = document.validate(partial(_config, folder, profiles or load_profiles()))
+    found = find_profiles(folder, *document.validate(partial(_listed_profiles, folder)))
+    fatal = None
+    try:
+        config = document.validate(partial(_config, folder, found))
+    except ConfigError as error:
+        fatal = error
+        raise
+    finally:
+        for broken in found.broken.values():
+            if broken is not fatal:
+                _LOGGER.warning("A profile is left out. %s", broken)
     _refuse_twins(document, config)
     return config
 
 
-def _config(folder: Path, profiles: Mapping[str, Profile], value: Any) -> Config:
-    if isinstance(value, Mapping) and value.get("version") is not None:
+def _path(folder: Path, value: Any) -> Path:
+    return folder / os.path.expanduser(schema.text(value))  # noqa: PTH111
+
+
+def _listed_profiles(folder: Path, value: Any) -> tuple[Path, ...]:
+    given = value if isinstance(value, Mapping) else {}
+    if given.get("version") is not None:
         # First, since a newer file's keys would otherwise be reported as misspelt.
-        inside("version", schema.version(VERSION), value["version"])
+        inside("version", schema.version(VERSION), given["version"])
+    files = given.get("profiles") or []
+    files = [files] if isinstance(files, str) else files
+    return inside("profiles", items(partial(_path, folder), least=0), files)
+
+
+def _config(folder: Path, found: FoundProfiles, value: Any) -> Config:
     values = section(
-        {"lines": items(partial(_line, folder, profiles))},
+        {"lines": items(partial(_line, folder, found))},
         {
             "version": schema.version(VERSION),
             "mqtt": _mqtt,
             "interval": schema.duration(0, 3600),
             "state_dir": schema.text,
+            "profiles": lambda files: files,
         },
     )(value)
     # systemd separates several folders with colons.
@@ -56,8 +83,9 @@ def _config(folder: Path, profiles: Mapping[str, Profile], value: Any) -> Config
     return Config(
         values.get("mqtt", MqttConfig()),
         values["lines"],
-        folder / os.path.expanduser(values.get("state_dir", default)),  # noqa: PTH111
+        _path(folder, values.get("state_dir", default)),
         values.get("interval", Config.interval),
+        tuple(found.files.values()),
     )
 
 
@@ -68,14 +96,19 @@ def _mqtt(value: Any) -> MqttConfig:
     return mqtt
 
 
-def _line(folder: Path, profiles: Mapping[str, Profile], value: Any) -> LineConfig:
+def _line(folder: Path, found: FoundProfiles, value: Any) -> LineConfig:
     values = section(
-        {"port": fields.port, "drives": items(partial(_drive, profiles))},
+        {"port": fields.port, "drives": items(partial(_drive, found))},
         {"baudrate": fields.baudrate, "format": fields.line_format},
     )(value)
     port, drives = values["port"], values["drives"]
     if port.url.startswith("."):
         port = Port(port.kind, str(folder / port.url))
+    for index, drive in enumerate(drives):
+        try:
+            drive.profile.check_port(port)
+        except ConfigError as error:
+            raise invalid(str(error), "drives", index, "model") from None
     settings = {key: values.get(key) or _factory(key, drives) for key in ("baudrate", "format")}
     return LineConfig(port, LineSettings(**settings), drives)
 
@@ -93,12 +126,23 @@ def _factory(key: str, drives: Iterable[DriveConfig]) -> Any:
     return first
 
 
-def _drive(profiles: Mapping[str, Profile], value: Any) -> DriveConfig:
+def _model(found: FoundProfiles, value: Any) -> Profile:
+    if error := found.broken.get(schema.text(value).lower()):
+        raise error
+    try:
+        return found.profiles[schema.choice(found.profiles)(value)]
+    except ValueError as unknown:
+        raise ValueError(
+            f"{unknown} A profile of your own goes next to this file, with the model as its 'id'."
+        ) from None
+
+
+def _drive(found: FoundProfiles, value: Any) -> DriveConfig:
     values = section(
-        {"name": fields.drive_name, "model": schema.choice(profiles), "address": lambda v: v},
+        {"name": fields.drive_name, "model": partial(_model, found), "address": lambda v: v},
         OPTIONS,
     )(value)
-    profile = profiles[values["model"]]
+    profile = values["model"]
     return DriveConfig(
         values["name"],
         profile,
@@ -130,7 +174,8 @@ def _refuse_twins(document: Document, config: Config) -> None:
                 "the drive on line {line} has this name too. Give each drive its own.",
             )
             claim(
-                ("address", number, drive.address),
+                # A Modbus drive does not hear what is sent in another protocol.
+                ("address", number, drive.profile.protocol == "modbus", drive.address),
                 (*place, "address"),
                 "the drive on line {line} has this address too. Each drive on a port needs its "
                 "own, here and on its keypad.",

@@ -47,3 +47,5 @@ class Config:
     lines: tuple[LineConfig, ...]
     state_dir: Path
     interval: float = 1.0
+    profile_files: tuple[Path, ...] = ()
+    """The user's own profiles, listed or found."""

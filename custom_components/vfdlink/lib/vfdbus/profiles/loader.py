@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+import contextlib
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from ..text.document import Document, read_document
-from ..text.scalars import shown, suggestion
+from ..errors import ConfigError
+from ..text.document import MAX_BYTES, Document, parse_document, read_document
+from ..text.scalars import printable, shown, suggestion
 from .build import build_profile
 from .model import Key, Profile
 from .schema import KEYS
 
 _HERE = Path(__file__).parent
+# Two of these at the top of a file tell a profile from a config, a backup or a compose file.
+_MARKS = frozenset({"id", "extends", "identity", "readings", "line"})
 
 
 @cache
@@ -42,17 +48,123 @@ def load_profiles(*files: Path) -> Mapping[str, Profile]:
     """Return the built-in profiles and those in a user's files, by id. Raises `ConfigError`."""
     if not files:
         return _built_in()
-    own: dict[str, Document] = {}
-    for document in map(read_document, files):
-        name = _name(document, "id")
-        if name is None:
-            raise document.error(["id"], "a profile needs an id of its own, such as my_drive.")
-        if name in _built_in() or name in own:
-            holder = own[name].source if name in own else "a built-in profile"
-            raise document.error(["id"], f"{holder} has this id too. To adjust it, use 'extends'.")
-        own[name] = document
+    own = _listed(files)
     extra = {name: _build(_extended(document, own, (name,))) for name, document in own.items()}
     return {**_built_in(), **extra}
+
+
+@dataclass(frozen=True)
+class FoundProfiles:
+    """The models that a config can name."""
+
+    profiles: Mapping[str, Profile]
+    """The built-in ones and the user's, by id."""
+    files: Mapping[str, Path]
+    """The file of each of the user's."""
+    broken: Mapping[str, ConfigError]
+    """Why a file cannot be used, by the id that it was to have. Fatal only if that is needed."""
+
+
+def find_profiles(folder: Path, *listed: Path) -> FoundProfiles:
+    """Load the profiles in a config's folder and its `profiles/`, and pass over all other files.
+
+    A listed file goes before a found one of the same id. Only its errors raise `ConfigError`.
+    """
+    own = _listed(listed)
+    files = dict(zip(own, _distinct(listed), strict=True))
+    required, broken = set(own), {}
+    for name, rivals in _candidates(folder).items():
+        if name not in required:
+            try:
+                files[name], own[name] = _choose(name, rivals)
+            except ConfigError as error:
+                broken[name] = error
+    profiles = dict(_built_in())
+    for name, document in own.items():
+        try:
+            profiles[name] = _build(_extended(document, own, (name,)))
+        except ConfigError as error:
+            if name in required:
+                raise
+            broken[name] = error
+            del files[name]
+    return FoundProfiles(profiles, files, broken)
+
+
+def _distinct(files: Iterable[Path]) -> list[Path]:
+    return list({os.path.realpath(path): path for path in files}.values())
+
+
+def _listed(files: Iterable[Path]) -> dict[str, Document]:
+    own: dict[str, Document] = {}
+    for document in map(read_document, _distinct(files)):
+        name = _own_id(document)
+        if name in own:
+            raise document.error(["id"], f"{own[name].source} has this id too. Give each its own.")
+        own[name] = document
+    return own
+
+
+def _own_id(document: Document) -> str:
+    name = _name(document, "id")
+    if name is None:
+        raise document.error(["id"], "a profile needs an id of its own, such as my_drive.")
+    if name in _built_in():
+        raise document.error(
+            ["id"], "a built-in profile has this id too. Choose another, and use 'extends'."
+        )
+    return name
+
+
+def _candidates(folder: Path) -> dict[str, list[Path]]:
+    """Group the files that are meant as profiles by id, whether or not they can be read."""
+    paths: list[Path] = []
+    for place in (folder, folder / "profiles"):
+        with contextlib.suppress(OSError):
+            paths += sorted(p for p in place.iterdir() if p.suffix.lower() in (".yaml", ".yml"))
+    candidates: dict[str, list[Path]] = {}
+    for path in _distinct(path for path in paths if not path.name.startswith(".")):
+        if (name := _meant_as(path)) is not None:
+            candidates.setdefault(name, []).append(path)
+    return candidates
+
+
+def _meant_as(path: Path) -> str | None:
+    try:
+        if not path.is_file():  # Opening a pipe would wait for ever.
+            return None
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES)
+    except OSError:
+        return None
+    # Whatever the encoding, this leaves the keys legible, and spares parsing most other files.
+    rough = data.decode("ascii", "ignore").replace("\0", "").replace("\r", "\n").lower()
+    if sum(mark in rough for mark in _MARKS) < 2:
+        return None
+    try:
+        content = parse_document(data, str(path)).data
+    except ConfigError:
+        content = dict(re.findall(r"(?m)^[\"']?(\w+)[\"']?(?=[ :])[ :\"']*(\w*)", rough))
+    keys = {k.lower(): v for k, v in content.items()} if isinstance(content, dict) else {}
+    if len(keys.keys() & _MARKS) < 2:
+        return None
+    name = keys.get("id")
+    return (name if name and isinstance(name, str) else path.stem).strip().lower()
+
+
+def _choose(name: str, rivals: list[Path]) -> tuple[Path, Document]:
+    """Beside its old copies, the file that is named after the id is the one that is meant."""
+    first, *others = [path for path in rivals if path.stem.lower() == name] or rivals
+    document = read_document(first)
+    _own_id(document)
+    for other in map(read_document, others):
+        if other.data != document.data:
+            raise document.error(
+                ["id"],
+                f"{other.source} has this id too. Remove one, or keep only the right one "
+                f"under the name {printable(name)}.yaml.",
+            )
+    return first, document
 
 
 def _name(document: Document, key: str) -> str | None:
