@@ -4,7 +4,12 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from .drive import PumpDrive
+from .inovance.drive import InovanceDrive
+from .meter import EnergyMeter
 from .models import SimDrive
+
+_Drive = InovanceDrive | PumpDrive
 
 
 class _Command(NamedTuple):
@@ -21,16 +26,16 @@ def _whole_number(text: str) -> int:
         raise ValueError(f"{text!r} is not a whole number.") from None
 
 
-def _get(drive: SimDrive, name: str) -> str:
+def _get(drive: _Drive, name: str) -> str:
     return f"{name} = {drive.get(name)}"
 
 
-def _set(drive: SimDrive, name: str, value: str) -> str:
+def _set(drive: _Drive, name: str, value: str) -> str:
     drive.set(name, _whole_number(value))
     return _get(drive, name)
 
 
-def _load(drive: SimDrive, text: str) -> None:
+def _load(drive: _Drive, text: str) -> None:
     try:
         factor = float(text)
     except ValueError:
@@ -38,6 +43,15 @@ def _load(drive: SimDrive, text: str) -> None:
     if not 0 <= factor <= 10:
         raise ValueError(f"The load is a number from 0 to 10, not {text!r}.")
     drive.load = factor
+
+
+def _source(drive: _Drive, source: str) -> str:
+    if isinstance(drive, InovanceDrive):
+        raise ValueError(f"On this model, type: set {drive.address} P0-02 2 (bus) or 0 (keypad).")
+    if source.lower() not in ("bus", "keypad"):
+        raise ValueError(f"The source is bus or keypad, not {source!r}.")
+    drive.bus_control = source.lower() == "bus"
+    return f"{drive.address} {drive.model}: commands come from the {source.lower()}"
 
 
 _COMMANDS = {
@@ -49,6 +63,7 @@ _COMMANDS = {
     "on": _Command("", "restore its power", lambda d: d.power_on()),
     "get": _Command("NAME", "show a parameter's raw value", _get),
     "set": _Command("NAME VALUE", "key in a parameter's raw value", _set),
+    "source": _Command("WHERE", "take its commands from the bus or the keypad", _source),
     "load": _Command("FACTOR", "scale the pump's load: 1 is healthy, 0 is dry", _load),
 }
 
@@ -70,6 +85,8 @@ def perform(drives: Iterable[SimDrive], text: str) -> str:
         return f"Type it as: {_usage(verb)}"
     try:
         drive = _find(list(drives), _whole_number(words[0]))
+        if isinstance(drive, EnergyMeter) and verb not in ("on", "off"):
+            return f"{drive.address} is a meter, which can only be switched on and off."
         return command.action(drive, *words[1:]) or _status(drive)
     except ValueError as error:
         return str(error)
@@ -97,6 +114,8 @@ def _status(drive: SimDrive) -> str:
     label = f"{drive.address} {drive.model}"
     if not drive.powered:
         return f"{label}: off"
+    if isinstance(drive, EnergyMeter):
+        return f"{label}: on"
     states = {
         f"fault {drive.fault}": drive.fault,
         "sleeping": drive.sleeping,

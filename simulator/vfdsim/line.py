@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from .device import Device
 from .faults import Faults
 from .memory import MemoryTransport
 from .models import SimDrive
@@ -142,9 +143,9 @@ class SimLine:
             frame.end = max(frame.end, now) + duration
             self._occupy(frame, now)
         else:
-            too_soon = now - self._quiet_from < self.faults.min_gap - _ROUNDING
+            gap = now - self._quiet_from + _ROUNDING
             frame = self._unheard = self._begin("master", data, now, character)
-            self._await_silence(frame, settings, too_soon)
+            self._await_silence(frame, settings, gap)
         if self.faults.echo:
             self._at(frame.end + self.faults.latency, self._deliver, data)
 
@@ -166,25 +167,28 @@ class SimLine:
         self._on_wire = [*others, frame]
         self._quiet_from = max(self._quiet_from, frame.end)
 
-    def _await_silence(self, frame: Frame, settings: LineSettings, too_soon: bool) -> None:
+    def _await_silence(self, frame: Frame, settings: LineSettings, gap: float) -> None:
         # Only the silence after a request tells a drive that the request is complete.
         when = frame.end + FRAME_GAP * settings.character_time
-        self._at(when, self._hear, frame, len(frame.data), settings, too_soon, when)
+        self._at(when, self._hear, frame, len(frame.data), settings, gap, when)
 
     def _hear(
-        self, frame: Frame, length: int, settings: LineSettings, too_soon: bool, now: float
+        self, frame: Frame, length: int, settings: LineSettings, gap: float, now: float
     ) -> None:
         if len(frame.data) > length:
-            self._await_silence(frame, settings, too_soon)
+            self._await_silence(frame, settings, gap)
             return
         if self._unheard is frame:
             self._unheard = None
         if self.on_request is not None:
             self.on_request(frame.data)
         faults = self.faults
-        if frame.collided or too_soon or faults.babble or self._happens(faults.drop_requests):
+        drowned = frame.collided or faults.babble
+        if drowned or gap < faults.min_gap or self._happens(faults.drop_requests):
             return
         for drive in self.drives:
+            if isinstance(drive, Device) and gap < drive.start_gap * drive.settings.character_time:
+                continue
             if (reply := drive.hear(frame.data, settings)) is not None:
                 start = now + reply.delay
                 self._at(start, self._answer, drive, reply.data, settings, start)

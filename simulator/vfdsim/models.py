@@ -1,10 +1,17 @@
-"""The drive models that can be simulated."""
+"""The models that can be simulated."""
 
+from .d00 import D00
+from .drive import PumpDrive
+from .goodrive import Goodrive
+from .guide import Guide
 from .inovance.drive import InovanceDrive, Md320, Md380
+from .meter import EnergyMeter
+from .sunfar.drive import Sunfar
 
-SimDrive = InovanceDrive
+SimDrive = InovanceDrive | PumpDrive | EnergyMeter
 
-MODELS: dict[str, type[SimDrive]] = {drive.model: drive for drive in (Md380, Md320)}
+_KINDS: tuple[type[SimDrive], ...] = (Md380, Md320, Guide, Sunfar, D00, Goodrive, EnergyMeter)
+MODELS = {kind.model: kind for kind in _KINDS}
 
 
 def make_drive(
@@ -15,9 +22,17 @@ def make_drive(
     old_firmware: bool = False,
     kilowatts: float = 4.0,
 ) -> SimDrive:
-    """Make a powered, stopped drive: set up for the bus if `ready`, else as it ships."""
+    """Make a powered, stopped drive: set up for the bus if `ready`, else as it ships.
+
+    Only the Inovance models have a dialect and an older firmware.
+    """
     if model not in MODELS:
         raise ValueError(f"There is no simulated {model!r}. The models are {', '.join(MODELS)}.")
-    return MODELS[model](
-        address, ready=ready, standard=standard, old_firmware=old_firmware, kilowatts=kilowatts
-    )
+    kind = MODELS[model]
+    if issubclass(kind, InovanceDrive):
+        return kind(
+            address, ready=ready, standard=standard, old_firmware=old_firmware, kilowatts=kilowatts
+        )
+    if issubclass(kind, PumpDrive):
+        return kind(address, ready=ready, kilowatts=kilowatts)
+    return kind(address)

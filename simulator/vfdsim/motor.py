@@ -1,0 +1,71 @@
+"""A motor that follows a run command along a ramp."""
+
+from dataclasses import dataclass
+
+from .pump import Pump
+from .ramp import Ramp
+
+JOG_FREQUENCY = 5.0
+_RAMP_STEP = 0.1  # seconds between looks at the power during a ramp
+_INSTANT = 1e-9
+
+
+@dataclass
+class Motor:
+    """The state is that of the last `advance`; nothing here looks at a clock."""
+
+    pump: Pump
+    ramp_time: float
+    """Seconds between standstill and the rated frequency."""
+    max_frequency: float
+    bus_control: bool
+    frequency: float = 0.0
+    direction: int = 0
+    """The standing run or jog command: 1 forward, -1 reverse, 0 none."""
+    jogging: bool = False
+    fault: int = 0
+    energy: float = 0.0
+
+    @property
+    def running(self) -> bool:
+        """Whether the output is live, as it also is during a ramp down."""
+        return bool(self.frequency or self.direction)
+
+    def target(self, setpoint: float) -> float:
+        size = JOG_FREQUENCY if self.jogging else min(setpoint, self.max_frequency)
+        return self.direction * size or 0.0
+
+    def start(self, direction: int) -> None:
+        if not self.fault:
+            self.direction, self.jogging = direction, False
+
+    def jog(self, direction: int) -> None:
+        if not self.fault and (self.jogging or not self.direction):
+            self.direction, self.jogging = direction, True
+
+    def stop(self, *, coast: bool = False) -> None:
+        self.direction, self.jogging = 0, False
+        if coast:
+            self.frequency = 0.0
+
+    def trip(self, code: int) -> None:
+        self.fault = code
+        self.stop(coast=True)
+
+    def advance(self, seconds: float, setpoint: float, factors: tuple[float, float]) -> None:
+        """`factors` stretch the ramp up and the ramp down."""
+        ramp = Ramp(*(factor * self.ramp_time / self.pump.hertz for factor in factors))
+        target = self.target(setpoint)
+        while self.frequency != target:
+            end, left = ramp.leg(self.frequency, target)
+            if left <= _INSTANT:
+                self.frequency = end
+                continue
+            if seconds <= 0:
+                return
+            step = min(seconds, left, _RAMP_STEP)
+            change = (end - self.frequency) * step / left
+            self.energy += self.pump.power(self.frequency + change / 2) * step / 3600
+            self.frequency += change
+            seconds -= step
+        self.energy += self.pump.power(self.frequency) * seconds / 3600

@@ -1,0 +1,1 @@
+"""The Sunfar C320, which has a protocol of its own."""
