@@ -130,6 +130,65 @@ ENGLISH: Mapping[str, str] = {
         "It is sent as soon as the drive answers, for up to ten minutes."
     ),
     "stop_replaced": "A new start replaced the stop before {drive} acknowledged it.",
+    # Parameters
+    "no_parameters": "The model {model} has no parameters on the bus. Use its keypad.",
+    "parameter_unreadable": "{drive} does not give {parameter} ({reason}).",
+    "parameter_missing": "{drive} does not have {parameter}.",
+    "parameter_secret": "{parameter} may hold a password, so it is left to the keypad.",
+    "parameter_read_only": "{parameter} cannot be changed over the bus.",
+    "parameter_is_control": "{parameter} shares its register with a command, so it is not written.",
+    "parameter_communication": "{parameter} is a communication setting, and is left alone.",
+    "parameter_no_ram": (
+        "{drive} cannot change {parameter} without saving it, which wears its memory. "
+        "Ask for it to persist."
+    ),
+    "parameter_refused": "{drive} refused {value} for {parameter} ({reason}).",
+    "parameter_not_now": (
+        "{drive} does not let {parameter} be changed now. It may be running or locked by a "
+        "password, or the parameter may be read-only."
+    ),
+    "parameter_not_kept": "{drive} took {value} for {parameter}, but shows {actual}.",
+    "parameter_unconfirmed": (
+        "{drive} may or may not have taken {value} for {parameter}. Read it again. "
+        "After a change of address or line settings, use the new ones."
+    ),
+    "parameter_not_reached": "{parameter} was not written.",
+    "parameters_in_progress": "The parameters of {drive} are being rewritten. Wait for the end.",
+    "parameters_stop_pending": "{drive} is still owed a stop, so {parameter} is not changed now.",
+    "parameters_running": "{drive} is running. Stop it, and wait until the motor stands.",
+    "parameters_not_stopped": "{drive} did not take the stop, so nothing was changed. {reason}",
+    "parameters_asleep": (
+        "{drive} may be asleep with its run command standing, and takes no stop from the bus. "
+        "Stop it at its keypad or switch, and then confirm that it was stopped by hand."
+    ),
+    "parameters_locked": "{drive} is locked. Give its password.",
+    "parameters_locked_keypad": "{drive} is locked by a password. Unlock it on its keypad.",
+    "password_invalid": "A drive's password is a whole number from 0 to 65535.",
+    "password_refused": "{drive} did not accept the password.",
+    "backup_empty": "{drive} gave no parameter at all. It may be locked by a password.",
+    "backup_other_model": "The backup is of another model, {other}. {drive} is: {model}.",
+    "backup_other_line": (
+        "It is not known which parameters of {drive} hold its address and line settings, so a "
+        "restore could change them. Set them on the keypad as they were in the backup: "
+        "address {address}, {settings}."
+    ),
+    "restore_ram": (
+        "A value that was changed only in RAM cannot be told from a saved one. It is not written "
+        "if it matches the backup, and is then lost at the next power cut. To be sure, "
+        "write everything."
+    ),
+    "restore_may_start": (
+        "If a switch or timer is wired to the run terminals of {drive}, the new settings can let "
+        "it start the motor. Open that switch first."
+    ),
+    "function_refused": (
+        "{drive} refused the function ({reason}). If it has a password, give that."
+    ),
+    "function_unconfirmed": "{drive} did not acknowledge the function, but may have obeyed.",
+    "function_silenced": (
+        "{drive} took the function and no longer answers. "
+        "Its address and line settings may have changed: scan for it."
+    ),
     # Scans
     "nothing_found": f"Nothing answers on {{port}}. Check these:{_CHECKLIST}",
     "nothing_found_socket": (

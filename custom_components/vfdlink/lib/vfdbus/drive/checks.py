@@ -138,6 +138,8 @@ class Checks:
                 raise self._reject("unreadable", key=other_key)
 
     def _motion(self, command: Command, plan: Plan, trend: float) -> None:
+        if self._parts.standstill.locked():
+            raise self._reject("parameters_in_progress")
         if plan.direction == "reverse" and not self._parts.options.allow_reverse:
             raise self._reject("reverse_not_allowed")
         if (

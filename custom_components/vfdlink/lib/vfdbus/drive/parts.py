@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..profiles import Need, Profile
 from .bulletin import Bulletin
@@ -26,6 +27,8 @@ class Parts:
     bulletin: Bulletin
     memory: Memory
     publish: Callable[[], None]
+    standstill: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """Held while parameters are rewritten. Meanwhile nothing starts the motor."""
 
     def behind(self, *keys: str) -> set[int]:
         """Return every register that some readings or settings depend on."""

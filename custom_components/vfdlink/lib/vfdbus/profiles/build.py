@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from ..line import LineSettings
 from ..text import scalars
 from ..text.schema import inside, integer, invalid, items, number
 from .model import Check, Fault, Key, Nameplate, Need, Output, Pace, Profile, Scale, Source, Step
-from .parameters import Group, Parameter, Parameters
+from .parameters import Function, Group, Kind, Parameter, Parameters, Unlock
 from .schema import COMMANDS, PROFILE, STARTS, STATES, STOPS
 
 _T = TypeVar("_T")
@@ -38,11 +38,25 @@ def _part(data: _Data, name: str, build: Callable[[Any], _T]) -> _T | None:
     return inside(name, build, data[name]) if name in data else None
 
 
-def _parameters(data: _Data, assumed: bool) -> Parameters:
+def _marked(parameters: Parameters, text: str) -> range:
+    """Return the registers of a group, a parameter, or a range such as P9-14..P9-44."""
+    if text.lower() in parameters.groups:
+        return parameters.groups[text.lower()].registers
+    first, _, last = text.partition("..")
+    start, end = (parameters.find(name).register for name in (first, last or first))
+    if start > end or parameters.group_of(start) != parameters.group_of(end):
+        raise ValueError("a range goes upwards, within one group.")
+    return range(start, end + 1)
+
+
+def _parameters(data: _Data, assumed: bool, scales: Collection[str]) -> Parameters:
     bare = Parameters(
         {name.lower(): Group(name, **group) for name, group in data["groups"].items()},
         **{name: data[name] for name in ("separator", "digits", "prefixes") if name in data},
     )
+
+    def register(name: str) -> int:
+        return bare.find(name).register
 
     def describe(name: str, entry: _Data) -> Parameter:
         reported = "register" in entry
@@ -51,21 +65,42 @@ def _parameters(data: _Data, assumed: bool) -> Parameters:
             label=entry["label"],
             meanings=entry.get("values", {}),
             assumed=entry.get("assumed", assumed),
+            unit=entry.get("unit"),
+            scale=_part(entry, "scale", partial(_step_or_name, scales)) or 1.0,
+            signed=entry.get("signed", False),
+            low=entry.get("min", float("-inf")),
+            high=entry.get("max", float("inf")),
+            at_most=_part(entry, "at_most", register),
         )
 
-    known = _each(data, "known", describe)
-    return replace(bare, known={parameter.register: parameter for parameter in known.values()})
+    marks = items(partial(_marked, bare), least=0)
+    return replace(
+        bare,
+        known={each.register: each for each in _each(data, "known", describe).values()},
+        # The stricter kinds come later, and win.
+        kinds={r: kind for kind in Kind for span in _part(data, kind, marks) or () for r in span},
+        first=_part(data, "first", items(register, least=0)) or (),
+        last=_part(data, "last", items(register, least=0)) or (),
+        unlock=_part(data, "unlock", lambda entry: Unlock(**entry)),
+        functions=_each(data, "functions", lambda _, entry: Function(**entry)),
+    )
+
+
+def _step_or_name(scales: Collection[str], text: str) -> float | str:
+    if not text[0].isalpha():
+        return number(1e-6, 1e6)(text)
+    if not scales:
+        raise ValueError("expected a number, since this profile has no 'scales'.")
+    return scalars.choice(text, scales)
 
 
 class _Builder:
     def __init__(self, data: _Data, vocabulary: Mapping[str, Key]) -> None:
         self._data = data
-        self._parameters = (
-            _part(
-                data, "parameters", partial(_parameters, assumed=data.get("assumed_setup", False))
-            )
-            or Parameters()
+        parameters = partial(
+            _parameters, assumed=data.get("assumed_setup", False), scales=data.get("scales", ())
         )
+        self._parameters = _part(data, "parameters", parameters) or Parameters()
         self._keys = {**vocabulary, **_each(data, "keys", lambda _, entry: Key(**entry))}
         self._scales = _each(data, "scales", self._named_scale)
         self._settings: dict[str, Source] = {}
@@ -93,6 +128,7 @@ class _Builder:
             advice=data.get("advice", ()),
             monitors=self._monitors,
             parameters=self._parameters,
+            scales=self._scales,
             identity=inside("identity", items(self._check), data["identity"]),
             keys=self._keys,
             readings=self._readings,
@@ -154,11 +190,8 @@ class _Builder:
         )
 
     def _scale(self, key: str, text: str) -> Scale:
-        if not text[0].isalpha():
-            return Scale(key, number(1e-6, 1e6)(text))
-        if not self._scales:
-            raise ValueError("expected a number, since this profile has no 'scales'.")
-        return self._scales[scalars.choice(text, self._scales)]
+        scale = _step_or_name(self._scales, text)
+        return self._scales[scale] if isinstance(scale, str) else Scale(key, scale)
 
     def _whole(self, name: str) -> Source:
         if name not in self._settings:
@@ -199,7 +232,9 @@ class _Builder:
             _each(entry, "values", lambda _, state: scalars.choice(state, (*STATES, "turning")))
         elif (key.unit or name == "fault_code") and ("bit" in entry or "values" in entry):
             raise invalid("this key is a number, so it takes neither 'bit' nor 'values'.")
-        pace = Pace.STATUS if name in _STATUS_KEYS else Pace.SLOW if key.rare else Pace.FAST
+        # Few users wire a terminal, but one who does will not wait ten seconds for a float switch.
+        seldom = Pace.NORMAL if "bit" in entry else Pace.SLOW
+        pace = Pace.STATUS if name in _STATUS_KEYS else seldom if key.rare else Pace.FAST
         return replace(self._source(name, entry, pace), counter=key.counter)
 
     def _number(self, name: str, entry: _Data) -> Source:

@@ -169,6 +169,7 @@ class Profile:
     monitors: range
     """The registers of the monitors that the manual numbers but does not name."""
     parameters: Parameters
+    scales: Mapping[str, Scale]
     identity: tuple[Check, ...]
     keys: Mapping[str, Key]
     readings: Mapping[str, Source]

@@ -5,10 +5,40 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from ..text.scalars import shown
 
-_NAME = re.compile(r"([a-z][0-9a-z]?)[-._ ]([0-9]{1,3})|([a-z][0-9a-z])([0-9]{2})")
+_NAME = re.compile(r"([a-z][0-9a-z]{0,2})[-._ ]([0-9]{1,3})|([a-z][0-9a-z])([0-9]{2})")
+
+
+class Kind(StrEnum):
+    """What may be done with a parameter. All but `SETTING` are keys of a profile."""
+
+    SETTING = "setting"
+    COMMUNICATION = "communication"
+    READ_ONLY = "read_only"
+    MEASURED = "measured"
+    PASSWORD = "passwords"
+
+
+@dataclass(frozen=True)
+class Unlock:
+    """Where the password goes, and the word that accepts it if that is no echo."""
+
+    register: int
+    answer: int | None = None
+
+
+@dataclass(frozen=True)
+class Function:
+    """One write that acts on many parameters, such as a factory reset."""
+
+    label: str
+    register: int
+    value: int
+    running: bool = False
+    """It is harmless while the motor runs."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +47,14 @@ class Group:
 
     name: str
     register: int
+    ram: int | None = None
+    """Where the first one is written without being saved."""
+    length: int = 0x100
+
+    @property
+    def registers(self) -> range:
+        """Where its parameters can lie. Most groups end sooner."""
+        return range(self.register, min(self.register + self.length, 0x10000))
 
 
 @dataclass(frozen=True)
@@ -31,6 +69,14 @@ class Parameter:
     """Its meaning is not from this model's manual, so a wrong value only warns."""
     on_keypad: bool = True
     """Otherwise the drive only reports it, and its numbers mean nothing to a user."""
+    unit: str | None = None
+    scale: str | float = 1.0
+    """The worth of one step, or the name of one of the profile's scales."""
+    signed: bool = False
+    low: float = float("-inf")
+    high: float = float("inf")
+    at_most: int | None = None
+    """The register of the parameter that is its upper limit."""
 
     def describe(self, raw: int) -> str:
         """Return a value with its meaning, such as `0 (keypad)`."""
@@ -49,6 +95,11 @@ class Parameters:
     prefixes: tuple[str, ...] = ()
     """First letters that mean the same: one clone's keypad says P0-02, another's F0-02."""
     known: Mapping[int, Parameter] = field(default_factory=dict)
+    kinds: Mapping[int, Kind] = field(default_factory=dict)
+    first: tuple[int, ...] = ()
+    last: tuple[int, ...] = ()
+    unlock: Unlock | None = None
+    functions: Mapping[str, Function] = field(default_factory=dict)
 
     def find(self, name: str) -> Parameter:
         """Return the parameter with a keypad name, or raise `ValueError`."""
@@ -61,7 +112,7 @@ class Parameters:
         letters = [letter.lower() for letter in self.prefixes]
         spellings = [prefix, *(first + prefix[1:] for first in letters if prefix[0] in letters)]
         group = next((self.groups[text] for text in spellings if text in self.groups), None)
-        if group is None or item > 0xFF:
+        if group is None or group.register + item not in group.registers:
             groups = ", ".join(group.name for group in self.groups.values()) or "none"
             raise ValueError(f"{shown(name)} is not a parameter here. The groups are: {groups}.")
         return self.at(group, item)
@@ -72,9 +123,23 @@ class Parameters:
         name = f"{group.name}{self.separator}{item:0{self.digits}}"
         return self.known.get(register) or Parameter(name, register)
 
+    def group_of(self, register: int) -> Group | None:
+        """Return the group that a register lies in: of two that overlap, the later starter."""
+        groups = (group for group in self.groups.values() if register in group.registers)
+        return max(groups, key=lambda group: group.register, default=None)
+
+    def of(self, register: int) -> Parameter:
+        """Return the parameter in a register."""
+        if (group := self.group_of(register)) is None:
+            return Parameter(f"register 0x{register:04X}", register)
+        return self.at(group, register - group.register)
+
+    def kind_of(self, register: int) -> Kind:
+        """Return what may be done with a register."""
+        return self.kinds.get(register, Kind.SETTING)
+
     def name_of(self, register: int) -> str:
-        """Return what a user would call a register."""
-        for group in self.groups.values():
-            if 0 <= register - group.register <= 0xFF:
-                return self.at(group, register - group.register).name
-        return f"register 0x{register:04X}"
+        """Return what a user would call a register. Manuals list the readings by number."""
+        if self.kind_of(register) is Kind.MEASURED:
+            return f"register 0x{register:04X}"
+        return self.of(register).name

@@ -11,6 +11,7 @@ from ..protocols.modbus import MAX_WORDS
 from ..text.scalars import shown
 from ..text.schema import choice, integer, items, number, section, switch, table, text, version
 from .model import Pace
+from .parameters import Kind
 
 VERSION = 1
 STATES = ("stopped", "forward", "reverse", "fault")
@@ -83,6 +84,38 @@ _CHECK = section(
     }
 )
 _IDENTITY = items(_CHECK)
+_NAMES = items(text, least=0)
+_PARAMETER = section(
+    {"label": text},
+    {
+        "values": table(_WORD, text),
+        "assumed": switch,
+        "register": _WORD,
+        "unit": text,
+        "scale": text,
+        "signed": switch,
+        "min": number(),
+        "max": number(),
+        "at_most": text,
+    },
+)
+_GROUP = section({"register": _WORD}, {"ram": integer(0, 0xFF00), "length": integer(1, 0x100)})
+_PARAMETERS = section(
+    {"groups": table(text, _GROUP)},
+    {
+        "separator": choice("-."),
+        "digits": integer(1, 3),
+        "prefixes": items(text),
+        "known": table(text, _PARAMETER),
+        **{kind.value: _NAMES for kind in Kind if kind is not Kind.SETTING},
+        "first": _NAMES,
+        "last": _NAMES,
+        "unlock": section({"register": _WORD}, {"answer": _WORD}),
+        "functions": table(
+            slug, section({"label": text, "register": _WORD, "value": _WORD}, {"running": switch})
+        ),
+    },
+)
 
 KEYS = table(
     slug,
@@ -124,21 +157,7 @@ PROFILE = section(
         "suggest_only": switch,
         "advice": items(text, least=0),
         "monitors": section({"register": _WORD, "count": integer(1, 100)}),
-        "parameters": section(
-            {"groups": table(text, section({"register": _WORD}))},
-            {
-                "separator": choice("-."),
-                "digits": integer(1, 3),
-                "prefixes": items(text),
-                "known": table(
-                    text,
-                    section(
-                        {"label": text},
-                        {"values": table(_WORD, text), "assumed": switch, "register": _WORD},
-                    ),
-                ),
-            },
-        ),
+        "parameters": _PARAMETERS,
         "scales": table(
             slug,
             section(

@@ -14,6 +14,7 @@ line:
   last_address: 31
   words: 6
 
+# The manual has one address for each parameter, so every write is taken to wear the EEPROM.
 parameters:
   separator: .
   groups:
@@ -27,7 +28,7 @@ parameters:
     F7: {register: 0x0700}
     F8: {register: 0x0800}
     F9: {register: 0x0900}
-    FA: {register: 0x0A00}
+    FA: {register: 0x0A00, length: 9}
 
 identity:
   - {register: 0x0D00, max: 60000}

@@ -18,24 +18,45 @@ line:
 parameters:
   prefixes: [F, P]
   groups:
-    F0: {register: 0xF000}
-    F1: {register: 0xF100}
-    F2: {register: 0xF200}
-    F3: {register: 0xF300}
-    F4: {register: 0xF400}
-    F5: {register: 0xF500}
-    F6: {register: 0xF600}
-    F7: {register: 0xF700}
-    F8: {register: 0xF800}
-    F9: {register: 0xF900}
-    FA: {register: 0xFA00}
-    FB: {register: 0xFB00}
-    FC: {register: 0xFC00}
-    FD: {register: 0xFD00}
-    FE: {register: 0xFE00}
+    F0: {register: 0xF000, ram: 0x0000}
+    F1: {register: 0xF100, ram: 0x0100}
+    F2: {register: 0xF200, ram: 0x0200}
+    F3: {register: 0xF300, ram: 0x0300}
+    F4: {register: 0xF400, ram: 0x0400}
+    F5: {register: 0xF500, ram: 0x0500}
+    F6: {register: 0xF600, ram: 0x0600}
+    F7: {register: 0xF700, ram: 0x0700}
+    F8: {register: 0xF800, ram: 0x0800}
+    F9: {register: 0xF900, ram: 0x0900}
+    FA: {register: 0xFA00, ram: 0x0A00}
+    FB: {register: 0xFB00, ram: 0x0B00}
+    FC: {register: 0xFC00, ram: 0x0C00}
+    FD: {register: 0xFD00, ram: 0x0D00}
+    FE: {register: 0xFE00, ram: 0x0E00}
+    FH: {register: 0xE000, ram: 0xD000}  # Only with an extension, such as the water supply card.
+  measured: [F7-07..F7-11, F7-13, F7-14, F9-14..F9-44]
+  read_only: [F1]
+  communication: [FD]
+  first: [F0-22, F0-19]
+  last: [F0-02]
+  unlock: {register: 0x4000, answer: 0x8888}
+  functions:
+    lock: {label: lock the parameters with the drive's password, register: 0x5000, value: 1, running: true}
   known:
     F0-02: {label: command source, values: {0: keypad, 1: terminals, 2: communication}}
     F0-03: {label: frequency source, values: {8: PID, 9: communication}}
+    F0-10: {label: maximum frequency, unit: Hz, scale: frequency}
+    F0-12: {label: upper frequency, unit: Hz, scale: frequency, at_most: F0-10}
+    F0-14: {label: lower frequency, unit: Hz, scale: frequency, at_most: F0-12}
+    F0-17: {label: ramp up, unit: s, scale: ramp}
+    F0-18: {label: ramp down, unit: s, scale: ramp}
+    F0-19: {label: ramp unit, values: {0: 1 s, 1: 0.1 s, 2: 0.01 s}}
+    F0-22: {label: frequency unit, values: {1: 0.1 Hz, 2: 0.01 Hz}}
+    F1-01: {label: rated power, unit: kW, scale: 0.1}
+    F1-02: {label: rated voltage, unit: V}
+    F1-03: {label: rated current, unit: A, scale: rated_current}
+    F1-04: {label: rated frequency, unit: Hz, scale: 0.01}
+    F1-05: {label: rated speed, unit: rpm}
     F5-01: {label: FM output function, values: &digital {2: fault, 20: communication}}
     F5-02: {label: relay 1 function, values: *digital}
     F5-03: {label: relay 2 function, values: *digital}
@@ -44,6 +65,17 @@ parameters:
     F5-06: {label: pulse output function, values: &analog {12: communication}}
     F5-07: {label: AO1 function, values: *analog}
     F5-08: {label: AO2 function, values: *analog}
+    F7-07: {label: heatsink temperature, unit: °C, signed: true}
+    F7-09: {label: run time, unit: h}
+    F7-14: {label: energy, unit: kWh}
+    F8-49: {label: wake frequency, unit: Hz, scale: frequency, at_most: F0-10}
+    F8-51: {label: sleep frequency, unit: Hz, scale: frequency, at_most: F8-49}
+    FD-00: {label: baud rate, max: 7}
+    FD-01: {label: line format, values: {0: 8N2, 1: 8E1, 2: 8O1}, max: 2}
+    FD-02: {label: address, min: 1, max: 247}
+    FD-03: {label: reply delay, unit: ms, max: 20}
+    FD-04: {label: communication time-out, unit: s, scale: 0.1, max: 60}
+    FD-05: {label: Modbus dialect, values: {0: non-standard, 1: standard}, max: 1}
 
 identity:
   - {register: 0x3000, min: 1, max: 3}
@@ -58,7 +90,8 @@ scales:
   ramp: {step: 0.1, parameter: F0-19, steps: {0: 1, 2: 0.01}}
   current:
     step: 0.01
-    nameplate: {power: F1-01, voltage: F1-02, current: F1-03, large: 0.1}
+    nameplate: &plate {power: F1-01, voltage: F1-02, current: F1-03, large: 0.1}
+  rated_current: {step: 0.01, nameplate: *plate}
 
 settings:
   max_frequency: {register: F0-10, scale: frequency, min: 5, max: 3200}

@@ -14,24 +14,61 @@ line:
 parameters:
   prefixes: [P, F]
   groups:
-    P0: {register: 0xF000}
-    P1: {register: 0xF100}
-    P2: {register: 0xF200}
-    P3: {register: 0xF300}
-    P4: {register: 0xF400}
-    P5: {register: 0xF500}
-    P6: {register: 0xF600}
-    P7: {register: 0xF700}
-    P8: {register: 0xF800}
-    P9: {register: 0xF900}
-    PA: {register: 0xFA00}
-    PB: {register: 0xFB00}
-    PC: {register: 0xFC00}
-    Pd: {register: 0xFD00}
-    PE: {register: 0xFE00}
+    P0: {register: 0xF000, ram: 0x0000}
+    P1: {register: 0xF100, ram: 0x0100}
+    P2: {register: 0xF200, ram: 0x0200}
+    P3: {register: 0xF300, ram: 0x0300}
+    P4: {register: 0xF400, ram: 0x0400}
+    P5: {register: 0xF500, ram: 0x0500}
+    P6: {register: 0xF600, ram: 0x0600}
+    P7: {register: 0xF700, ram: 0x0700}
+    P8: {register: 0xF800, ram: 0x0800}
+    P9: {register: 0xF900, ram: 0x0900}
+    PA: {register: 0xFA00, ram: 0x0A00}
+    PB: {register: 0xFB00, ram: 0x0B00}
+    PC: {register: 0xFC00, ram: 0x0C00}
+    Pd: {register: 0xFD00, ram: 0x0D00}
+    PE: {register: 0xFE00, ram: 0x0E00}
+    A0: {register: 0xA000, ram: 0x4000}
+    A1: {register: 0xA100, ram: 0x4100}
+    A2: {register: 0xA200, ram: 0x4200}
+    A3: {register: 0xA300, ram: 0x4300}
+    A4: {register: 0xA400, ram: 0x4400}
+    A5: {register: 0xA500, ram: 0x4500}
+    A6: {register: 0xA600, ram: 0x4600}
+    A7: {register: 0xA700, ram: 0x4700}
+    A8: {register: 0xA800, ram: 0x4800}
+    A9: {register: 0xA900, ram: 0x4900}
+    AA: {register: 0xAA00, ram: 0x4A00}
+    AB: {register: 0xAB00, ram: 0x4B00}
+    AC: {register: 0xAC00, ram: 0x4C00}
+    U0: {register: 0x7000}
+  measured: [U0, P7-07..P7-11, P7-13, P7-14, P9-14..P9-44]
+  communication: [Pd]
+  first: [P0-22, P0-19, P1-01, P1-02]
+  last: [P0-02]
+  unlock: {register: 0x1F00, answer: 0x8888}
+  functions:
+    factory_reset: {label: reset all but the motor's parameters to their factory values, register: 0x1F01, value: 1}
+    factory_reset_all: {label: reset all parameters to their factory values, register: 0x1F01, value: 2}
+    clear_records: {label: clear the records of faults and run time, register: 0x1F01, value: 3}
+    save_user_backup: {label: replace the drive's own backup with its present parameters, register: 0x1F01, value: 4}
+    load_user_backup: {label: replace all parameters with the drive's own backup, register: 0x1F01, value: 501}
   known:
     P0-02: {label: command source, values: {0: keypad, 1: terminals, 2: communication}}
     P0-03: {label: frequency source, values: {8: PID, 9: communication}}
+    P0-10: {label: maximum frequency, unit: Hz, scale: frequency}
+    P0-12: {label: upper frequency, unit: Hz, scale: frequency, at_most: P0-10}
+    P0-14: {label: lower frequency, unit: Hz, scale: frequency, at_most: P0-12}
+    P0-17: {label: ramp up, unit: s, scale: ramp}
+    P0-18: {label: ramp down, unit: s, scale: ramp}
+    P0-19: {label: ramp unit, values: {0: 1 s, 1: 0.1 s, 2: 0.01 s}}
+    P0-22: {label: frequency unit, values: {1: 0.1 Hz, 2: 0.01 Hz}}
+    P1-01: {label: rated power, unit: kW, scale: 0.1}
+    P1-02: {label: rated voltage, unit: V}
+    P1-03: {label: rated current, unit: A, scale: rated_current}
+    P1-04: {label: rated frequency, unit: Hz, scale: 0.01}
+    P1-05: {label: rated speed, unit: rpm}
     P5-01: {label: FM output function, values: &digital {2: fault, 20: communication}}
     P5-02: {label: relay 1 function, values: *digital}
     P5-03: {label: relay 2 function, values: *digital}
@@ -40,6 +77,26 @@ parameters:
     P5-06: {label: pulse output function, values: &analog {12: communication}}
     P5-07: {label: AO1 function, values: *analog}
     P5-08: {label: AO2 function, values: *analog}
+    P7-07: {label: heatsink temperature, unit: °C, signed: true}
+    P7-09: {label: run time, unit: h}
+    P7-14: {label: energy, unit: kWh}
+    P8-49: {label: wake frequency, unit: Hz, scale: frequency, at_most: P0-10}
+    P8-51: {label: sleep frequency, unit: Hz, scale: frequency, at_most: P8-49}
+    P9-14: {label: third last fault}
+    P9-15: {label: second last fault}
+    P9-16: {label: last fault}
+    P9-63: {label: load-loss trip}
+    PA-00: {label: PID target source, values: {5: communication}}
+    PA-01: {label: PID target, unit: "%", scale: 0.1}
+    PA-04: {label: PID display range}
+    Pd-00: {label: baud rate}
+    Pd-01: {label: line format, values: {0: 8N2, 1: 8E1, 2: 8O1, 3: 8N1}, max: 3}
+    Pd-02: {label: address, min: 1, max: 247}
+    Pd-03: {label: reply delay, unit: ms, max: 20}
+    Pd-04: {label: communication time-out, unit: s, scale: 0.1, max: 60}
+    Pd-05: {label: Modbus dialect, values: {0: non-standard, 1: standard}}
+    Pd-06: {label: unit of current on the bus, values: {0: 0.01 A, 1: 0.1 A}, max: 1}
+    U0-02: {label: DC bus voltage, unit: V, scale: 0.1}
 
 identity:
   - {register: 0x3000, min: 1, max: 3}
@@ -58,7 +115,8 @@ scales:
     step: 0.01
     parameter: Pd-06
     steps: {1: 0.1}
-    nameplate: {power: P1-01, voltage: P1-02, current: P1-03, large: 0.1}
+    nameplate: &plate {power: P1-01, voltage: P1-02, current: P1-03, large: 0.1}
+  rated_current: {step: 0.01, nameplate: *plate}
 
 settings:
   max_frequency: {register: P0-10, scale: frequency, min: 5, max: 3200}

@@ -18,31 +18,35 @@ parameters:
   separator: .
   digits: 1
   groups:
-    F0: {register: 0x2000}
-    F1: {register: 0x2100}
-    F2: {register: 0x2200}
-    F3: {register: 0x2300}
-    F4: {register: 0x2400}
-    F5: {register: 0x2500}
-    F6: {register: 0x2600}
-    F7: {register: 0x2700}
-    F8: {register: 0x2800}
-    F9: {register: 0x2900}
-    FC: {register: 0x2A00}
-    FE: {register: 0x2B00}
-    FF: {register: 0x2C00}
-    FH: {register: 0x2D00}
-    FL: {register: 0x2E00}
-    FP: {register: 0x2F00}
+    F0: {register: 0x2000, ram: 0x3000}
+    F1: {register: 0x2100, ram: 0x3100}
+    F2: {register: 0x2200, ram: 0x3200}
+    F3: {register: 0x2300, ram: 0x3300}
+    F4: {register: 0x2400, ram: 0x3400}
+    F5: {register: 0x2500, ram: 0x3500}
+    F6: {register: 0x2600, ram: 0x3600}
+    F7: {register: 0x2700, ram: 0x3700}
+    F8: {register: 0x2800, ram: 0x3800}
+    F9: {register: 0x2900, ram: 0x3900}
+    FC: {register: 0x2A00, ram: 0x3A00}
+    FE: {register: 0x2B00, ram: 0x3B00}
+    FF: {register: 0x2C00, ram: 0x3C00}
+    FH: {register: 0x2D00, ram: 0x3D00}
+    FL: {register: 0x2E00, ram: 0x3E00}
+    FP: {register: 0x2F00, ram: 0x3F00}
+  # The manual names only F9.3 and F9.4, so the address and baud rate are taken to be beside them.
+  communication: [F9]
+  # It does not say where the password is. The last group is the likely place, and is kept out.
+  passwords: [FP]
   known:
     F0.1: {label: frequency source, values: {2: RS-485}}
     # The drive reports this, but the manual gives neither its parameter nor its values.
     setting: {label: command source, register: 0x0031, values: {0: not RS-485, 1: RS-485}, assumed: true}
 
-# No other drive speaks this protocol.
+# No other drive speaks this protocol. In binary, the version's digits show how it spells numbers.
 identity:
-  - {register: 0x1000}
-  - {register: 0x0000}
+  - {register: 0x5000}
+  - {any_of: [0x0020, 0x5000]}
 
 monitors: {register: 0x1000, count: 38}
 

@@ -1,0 +1,132 @@
+"""Single exchanges about parameters, behind the identity check and the drive's password."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+from collections.abc import Mapping
+
+from ..drive import Drive
+from ..drive.commander import EXPIRES_AFTER
+from ..drive.parts import registers_of
+from ..drive.registers import Terms
+from ..errors import ConfigError, NoReply, Refused, Rejected, VfdError
+from ..line import Priority
+from ..protocols import Read, Reason, Words, Write
+from ..text.schema import integer
+
+_TRIES = 4
+# In standard Modbus, an Inovance drive has one code for "locked" and "not now".
+_MAY_BE_LOCKED = (Reason.LOCKED, Reason.NOT_NOW)
+
+
+class Access:
+    """The password is sent only when the drive refuses, since it opens the drive for a while."""
+
+    def __init__(self, drive: Drive, password: object = None) -> None:
+        self.drive = drive
+        self.parts = drive.parts
+        self.parameters = drive.profile.parameters
+        if not self.parameters.groups:
+            raise ConfigError("no_parameters", model=drive.profile.name)
+        try:
+            self._password = None if password is None else integer(0, 0xFFFF)(password)
+        except ValueError:
+            raise ConfigError("password_invalid") from None
+
+    def reject(self, code: str, /, **details: object) -> Rejected:
+        """Make an error about this drive."""
+        return Rejected(code, drive=self.drive.name, **details)
+
+    def check_writable(self) -> None:
+        """Raise `Rejected` if nothing may be written now."""
+        if self.drive.options.read_only:
+            raise self.reject("read_only")
+        if self.parts.standstill.locked():
+            raise self.reject("parameters_in_progress")
+
+    async def confirm(self) -> None:
+        """Make sure that the drive is there, and is the model that it should be (rule 2)."""
+        presence = self.parts.presence
+        if presence.absence is not None and presence.absence.code != "wrong_model":
+            raise Rejected(presence.absence.code, **presence.absence.details)
+        try:
+            await presence.confirm(Terms(tries=_TRIES))
+        except NoReply as error:
+            notice = presence.explain(error)
+            raise NoReply(notice.code, **notice.details) from None
+
+    async def read(self, register: int, count: int = 1, tries: int = _TRIES) -> Mapping[int, int]:
+        """Read words. Each read queues behind the polls that wait, so none waits for two."""
+        request, terms = Read(self.drive.address, register, count), Terms(tries=tries)
+        try:
+            answer = await self.parts.registers.ask(request, terms)
+        except Refused as error:
+            if error.reason != Reason.LOCKED or self.parameters.unlock is None:
+                raise
+            await self.unlock()
+            answer = await self.parts.registers.ask(request, terms)
+        assert isinstance(answer, Words)
+        return {each: answer.values[each] for each in range(register, register + count)}
+
+    async def write(self, register: int, word: int) -> None:
+        """Write a word. Raises `NotSent`, `NoReply` or `Refused`."""
+        request = Write(self.drive.address, register, word)
+        try:
+            await self._send(request)
+        except Refused as error:
+            has_key = self._password is not None and self.parameters.unlock is not None
+            if error.reason != Reason.LOCKED and not (has_key and error.reason in _MAY_BE_LOCKED):
+                raise
+            await self.unlock()
+            await self._send(request)
+
+    async def unlock(self) -> None:
+        """Send the password, or raise `Rejected`."""
+        if (unlock := self.parameters.unlock) is None:
+            raise self.reject("parameters_locked_keypad")
+        if self._password is None:
+            raise self.reject("parameters_locked")
+        request = Write(
+            self.drive.address, unlock.register, self._password, unlock.answer, secret=True
+        )
+        for _ in range(_TRIES):
+            try:
+                return await self._send(request)
+            except NoReply:
+                continue
+            except Refused:
+                break
+        raise self.reject("password_refused")
+
+    async def reread_settings(self) -> bool:
+        """Renew the limits and scales that the drive's readings use. Tell whether it answered."""
+        parts, profile = self.parts, self.drive.profile
+        cached = {r for r in parts.registers.words if self.parameters.group_of(r)}
+        wanted = cached & parts.behind(*profile.readings, *profile.settings)
+        wanted |= registers_of(profile.command_needs)
+        wanted |= registers_of(n for number in profile.numbers.values() for n in number.needs)
+        wanted |= registers_of(n for output in profile.outputs.values() for n in output.needs)
+        answered = False
+        with contextlib.suppress(VfdError):
+            await parts.registers.refresh(wanted, Terms(tries=2))
+            answered = True
+        if not answered:
+            for register in wanted:
+                parts.registers.words.pop(register, None)
+        parts.publish()
+        return answered
+
+    async def _send(self, request: Write) -> None:
+        def permit() -> None:
+            if not self.parts.presence.confirmed:
+                raise self.reject("offline")
+
+        if self.drive.options.read_only:
+            raise self.reject("read_only")
+        try:
+            await self.confirm()
+        except NoReply:
+            raise self.reject("offline") from None
+        expires = asyncio.get_running_loop().time() + EXPIRES_AFTER
+        await self.parts.registers.ask(request, Terms(Priority.COMMAND, expires), permit)
