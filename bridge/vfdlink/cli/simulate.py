@@ -17,7 +17,7 @@ from .lifetime import run_loop
 from .terminal import BAD_USAGE, Failure, say, start_logging, tell
 
 if TYPE_CHECKING:
-    from vfdsim import Server, SimLine
+    from vfdsim import Server, SimDrive, SimLine
 
 
 def command(
@@ -26,7 +26,9 @@ def command(
         typer.Option(
             "--model",
             metavar="ID",
-            help="Default: inovance_md380. Given several times, the addresses take them in turn.",
+            help="inovance_md380 (the default), inovance_md320, guide_hf630n, sunfar_c320, "
+            "generic_d00, invt_goodrive or energy_meter. "
+            "Given several times, the addresses take them in turn.",
         ),
     ] = None,
     addresses: Annotated[
@@ -42,13 +44,19 @@ def command(
         bool, typer.Option("--factory", help="As the drives ship, not set up to obey the bus.")
     ] = False,
     standard: Annotated[
-        bool, typer.Option("--standard", help="Standard Modbus in place of the factory dialect.")
+        bool, typer.Option("--standard", help="Inovance: standard Modbus, not the factory dialect.")
     ] = False,
     old_firmware: Annotated[
-        bool, typer.Option("--old-firmware", help="With the older firmware's habits.")
+        bool, typer.Option("--old-firmware", help="Inovance: with the older firmware's habits.")
     ] = False,
-    baudrate: Annotated[int, typer.Option("--baudrate", metavar="N", help="Of the line.")] = 9600,
-    form: Annotated[str, typer.Option("--format", metavar="F", help="Of the line.")] = "8N2",
+    baudrate: Annotated[
+        int | None,
+        typer.Option("--baudrate", metavar="N", help="Default: as the drives ship, or 9600."),
+    ] = None,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="F", help="Default: as the drives ship, or 8N2."),
+    ] = None,
     link: Annotated[
         str | None,
         typer.Option("--link", metavar="PATH", help="A stable name for the pseudo-terminal."),
@@ -71,7 +79,7 @@ def command(
 
     The first line of output is the port.
     """
-    from vfdsim import SimLine, make_drive
+    from vfdsim import make_drive
 
     from .keyboard import HINT, take_commands
 
@@ -90,14 +98,13 @@ def command(
                 make_drive(model, address, not factory, standard, old_firmware)
                 for address, model in zip(numbers, itertools.cycle(names))
             ]
-            line = SimLine(drives, baudrate, form)
+            line = _line(drives, baudrate, form, parity=listen is not None)
         except ValueError as error:
             raise Failure(error, BAD_USAGE) from None
         async with await _serve(line, link, listen, modbus_tcp) as server:
             say(f"{server.url}\n{_example(server.url, line)}")
-            if modbus_tcp and not standard:
-                tell("Such a gateway cannot carry the factory dialect: add --standard to read it.")
-            tell(HINT)
+            for remark in (*_remarks(drives, factory, standard, modbus_tcp), HINT):
+                tell(remark)
             take_commands(drives)
             await ending.wait()
 
@@ -109,10 +116,45 @@ def _addresses(text: str) -> list[int]:
     numbers: list[int] = []
     for part in text.split(","):
         span = re.fullmatch(r" *([0-9]{1,3}) *(?:- *([0-9]{1,3}) *)?", part)
-        if not span or not 1 <= int(span[1]) <= int(span[2] or span[1]) <= 247:
-            raise ValueError("write addresses from 1 to 247, such as 1-3,7.")
+        if not span or not int(span[1]) <= int(span[2] or span[1]) <= 247:
+            raise ValueError("write addresses from 0 to 247, such as 1-3,7.")
         numbers += range(int(span[1]), int(span[2] or span[1]) + 1)
     return list(dict.fromkeys(numbers))
+
+
+def _line(
+    drives: list[SimDrive], baudrate: int | None, form: str | None, *, parity: bool
+) -> SimLine:
+    """What is not given is as the drives ship if they agree, else what every model can do."""
+    from vfdsim import SimLine
+
+    rates = {drive.settings.baudrate for drive in drives}
+    forms = {drive.settings.format for drive in drives}
+    if baudrate is None:
+        baudrate = rates.pop() if len(rates) == 1 else 9600
+    if form is None:
+        form = forms.pop() if len(forms) == 1 else "8N2"
+        form = form if parity else f"{form[0]}N{form[2]}"
+    return SimLine(drives, baudrate, form)
+
+
+def _remarks(drives: list[SimDrive], factory: bool, standard: bool, gateway: bool) -> list[str]:
+    """Why a drive will not answer."""
+    from vfdsim.guide import Guide
+    from vfdsim.inovance.drive import InovanceDrive
+    from vfdsim.sunfar.drive import Sunfar
+
+    remarks = []
+    for drive in drives:
+        if gateway and not standard and isinstance(drive, InovanceDrive):
+            remarks += [
+                "Such a gateway cannot carry the factory dialect: add --standard to read it."
+            ]
+        if gateway and isinstance(drive, Sunfar):
+            remarks += ["Such a gateway cannot carry the Sunfar protocol: leave out --modbus-tcp."]
+        if factory and isinstance(drive, Guide):
+            remarks += [f"A new Guide is silent until you type: set {drive.address} P32.0 1"]
+    return list(dict.fromkeys(remarks))
 
 
 async def _serve(line: SimLine, link: str | None, listen: int | None, modbus_tcp: bool) -> Server:
@@ -130,8 +172,13 @@ async def _serve(line: SimLine, link: str | None, listen: int | None, modbus_tcp
 
 
 def _example(url: str, line: SimLine) -> str:
-    drive = line.drives[0]
-    return (
-        f"vfdlink status {shlex.quote(url)} --address {drive.address} --model {drive.model} "
-        f"--baudrate {line.baudrate} --format {line.format}"
-    )
+    from vfdbus import load_profiles
+
+    port, settings = shlex.quote(url), f"--baudrate {line.baudrate} --format {line.format}"
+    built_in = load_profiles()
+    for drive in line.drives:
+        if drive.model in built_in:
+            return (
+                f"vfdlink status {port} --address {drive.address} --model {drive.model} {settings}"
+            )
+    return f"vfdlink scan {port} --addresses {line.drives[0].address} {settings}"

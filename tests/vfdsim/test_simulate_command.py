@@ -1,0 +1,65 @@
+"""`vfdlink simulate` with each model, as a process."""
+
+import contextlib
+import json
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from vfdsim import MODELS
+
+VFDLINK = [sys.executable, "-m", "vfdlink"]
+
+
+def run(*words):
+    return subprocess.run([*VFDLINK, *words], capture_output=True, text=True, timeout=60)
+
+
+@contextlib.contextmanager
+def simulate(words):
+    """Gives the command that it suggests."""
+    command = [*VFDLINK, "simulate", *words.split()]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            yield process.stdout.readline().decode().strip()
+        finally:
+            process.terminate()
+
+
+@pytest.mark.parametrize(
+    ("words", "ending"),
+    [
+        ("--model guide_hf630n", "guide_hf630n --baudrate 38400 --format 8N1"),
+        ("--model sunfar_c320 --address 0", "0 --model sunfar_c320 --baudrate 9600 --format 8N1"),
+        (
+            " ".join(f"--model {model}" for model in reversed(MODELS)),
+            "3 --model generic_d00 --baudrate 9600 --format 8N2",
+        ),
+    ],
+    ids=["guide", "sunfar", "mixed"],
+)
+def test_the_suggested_command_reads_a_drive(words, ending):
+    with simulate(words) as example:
+        assert example.endswith(ending)
+        status = run(*shlex.split(example)[1:], "--json")
+    assert json.loads(status.stdout)["state"] == "stopped"
+
+
+def test_a_model_with_no_profile_gets_a_scan_at_its_own_settings():
+    with simulate("--model invt_goodrive --listen 0") as example:
+        assert example.startswith("vfdlink scan socket://")
+        assert example.endswith("--baudrate 19200 --format 8E1")
+
+
+def test_the_help_names_every_model():
+    text = run("simulate", "--help").stdout
+    assert [model for model in MODELS if model not in text] == []
+
+
+def test_an_address_that_the_model_lacks_is_bad_usage():
+    result = run("simulate", "--model", "sunfar_c320", "--address", "31")
+    assert result.returncode == 2
+    assert "from 0 to 30" in result.stderr
