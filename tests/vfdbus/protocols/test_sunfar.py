@@ -135,7 +135,7 @@ def test_the_reply_of_another_drive_item_or_group_is_none(text):
 def test_a_binary_value_that_reads_two_ways_follows_the_drives_habit():
     doubtful = binary_frame("00 00 00 00 01 00 00 00 00 00 03 07")
     protocol = Sunfar(binary=True)
-    assert protocol.find(Read(0, 0x1000), doubtful).reply.values[0x1000] == 0x307
+    assert 0x1000 not in protocol.find(Read(0, 0x1000), doubtful).reply.values
     telling = binary_frame("00 00 00 00 01 00 00 00 00 03 0E 07")
     assert protocol.find(Read(0, 0x1000), telling).reply.values[0x1000] == 999
     assert protocol.find(Read(0, 0x1000), doubtful).reply.values[0x1000] == 0x37

@@ -144,6 +144,7 @@ class Registers:
             await self._read_or_split(block[half:], terms)
         else:
             assert isinstance(answer, Words)
+            self.words.pop(block[0], None)  # A protocol leaves out a word that reads two ways.
             self.words.update(answer.values)
             self.overwritten.difference_update(answer.values)
             self.refused.pop(block[0], None)

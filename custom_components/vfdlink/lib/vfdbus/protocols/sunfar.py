@@ -50,7 +50,7 @@ class Frame:
     code: int
     operation: int  # In a reply, the status.
     rest: tuple[int, ...]  # Digits; in binary, any bytes.
-    sum_in_digits: bool
+    sum_in_digits: bool  # False also for a sum under 16, which reads the same either way.
 
 
 def parse_frame(data: bytes) -> Frame | None:
@@ -113,7 +113,7 @@ class Sunfar(Protocol):
     def __init__(self, *, binary: bool = False) -> None:
         self._binary = binary
         self._spelling = _LETTERS
-        self._answers_in_digits = False
+        self._answers_in_digits: bool | None = None
 
     def respell(self) -> None:
         self._spelling = _COLONS if self._spelling is _LETTERS else _LETTERS
@@ -177,9 +177,9 @@ class Sunfar(Protocol):
             taken = request.value in (_from_digits(data), int.from_bytes(bytes(data)))
             return Written() if taken else Refusal(Reason.OTHER)
         value = self._binary_value(frame) if binary else _from_digits(data)
-        if value is None:
-            return None
         values = {STATUS: frame.operation, FAULT: item if in_fault else 0}
+        if value is None:
+            return Words(values)
         if asked[0] == 0:
             values |= _features(request.register & 0xF0, frame, value)
         else:
@@ -187,12 +187,14 @@ class Sunfar(Protocol):
         return Words(values)
 
     def _binary_value(self, frame: Frame) -> int | None:
-        """00 00 01 00 is 0x10 or 0x100. It is packed, unless this drive has shown otherwise."""
+        """00 00 01 00 is 0x10 or 0x100. It has no value until this drive has shown which."""
         data = frame.rest[3:]
         if max(data) > 0xF:
             self._answers_in_digits = False
         elif any(data[:2]) or frame.sum_in_digits:
             self._answers_in_digits = True
+        elif self._answers_in_digits is None and data[2]:
+            return None
         value = _from_digits(data) if self._answers_in_digits else int.from_bytes(bytes(data))
         return value if value <= 0xFFFF else None
 
