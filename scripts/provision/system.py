@@ -19,6 +19,7 @@ _OTHER_NAMES = {
     "chromium": ("chromium-browser", "google-chrome", "Chromium", "Google Chrome"),
     "g++": ("c++",),
 }
+_PACKAGES = {"mosquitto_pub": "mosquitto-clients"}
 
 
 def find(program: str) -> Path | None:
@@ -37,8 +38,8 @@ def locate(program: str) -> Path:
 
 
 def require(*programs: str) -> None:
-    """Install those programs that are missing; each has the name of its Debian package."""
-    if missing := [program for program in programs if not find(program)]:
+    """Install those programs that are missing."""
+    if missing := [_PACKAGES.get(name, name) for name in programs if not find(name)]:
         install(*missing)
 
 
