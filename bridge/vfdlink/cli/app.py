@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from . import check, demo, doctor, run, scan, set_keys, simulate, status
+from . import check, demo, doctor, params, run, scan, set_keys, simulate, status
 from .terminal import FAILED, Failure, describe_bug, prepare_streams, say, tell
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app.command("scan")(scan.command)
 app.command("status")(status.command)
 app.command("set")(set_keys.command)
 app.command("doctor")(doctor.command)
+app.add_typer(params.app, name="params")
 app.command("demo")(demo.command)
 app.command("simulate")(simulate.command)
 
