@@ -31,6 +31,8 @@ async def until(condition: Callable[[], Any]) -> Any:
 def writes(line: SimLine) -> list[tuple[int, int]]:
     """Each register and value that was written, as the wire saw it."""
     frames = (f.data for f in line.log if f.sender == "master" and f.data[1] != 3)
+    # A search for the model also sends Sunfar's read of a monitor, with no operation.
+    frames = (data for data in frames if (data[:1], data[3:6]) != (b"*", b"100"))
     return [(int.from_bytes(data[2:4]), int.from_bytes(data[4:6])) for data in frames]
 
 
