@@ -131,3 +131,12 @@ async def test_a_scan_leaves_a_polled_line_its_laps():
         assert summary(await scan.run()) == [(1, MD380, True), (20, MD320, True)]
         await asyncio.sleep(0.1)
         assert max(later - earlier for earlier, later in itertools.pairwise(polls)) < 1
+
+
+@virtual
+async def test_one_lost_frame_does_not_hide_a_drive_at_a_given_address():
+    wire, lost = SimLine([make_drive(MD380, 5)]), iter([1.0])
+    wire.on_request = lambda _: setattr(wire.faults, "drop_requests", next(lost, 0.0))
+    scan, tried = scan_of(wire, addresses=[5])
+    assert summary(await scan.run()) == [(5, MD380, True)]
+    assert len(tried) == 1

@@ -152,7 +152,9 @@ class Scan:
     async def _present(self, line: Line, able: list[Profile], address: int, turn: int) -> bool:
         # With one address to try there is time to wait, and to ask in each model's own words.
         thorough = len(self.addresses) == 1 and (self._fixed or self._total <= 3)
-        for profile in able if thorough else able[:1]:
+        # One lost frame must not hide a drive whose address the user has named.
+        again = len(self.addresses) == 1 and self._done == 0
+        for profile in (able if thorough else able[:1]) + able[:again]:
             if await answers(line, profile, address, Terms(turn=turn, probe=not thorough)):
                 return True
         return False
