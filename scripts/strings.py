@@ -1,6 +1,6 @@
 """Brings the integration's English up to date: scripts/env core python -m scripts.strings
 
-Entity names, states and errors come from the library and its profiles, and from `_OBSTACLES`
+Entity names, states and errors come from the library and its profiles, and from the tables
 here. The rest of strings.json is edited by hand. translations/en.json is a copy of it.
 """
 
@@ -9,9 +9,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from vfdbus import DriveOptions, load_profiles
+from vfdbus import DriveOptions, Profile, load_profiles
 from vfdbus.drive import Role
 from vfdbus.drive.features import features
+from vfdbus.drive.options import MONITOR_KEYS
 from vfdbus.notices import ENGLISH
 
 FOLDER = Path(__file__).resolve().parent.parent / "custom_components/vfdlink"
@@ -24,12 +25,14 @@ _PLATFORMS = {
     Role.SENSOR: "sensor",
     Role.SWITCH: "switch",
 }
-# Between them, these bring out every feature.
-_OPTIONS = (DriveOptions(allow_reverse=True, rated_speed=2900), DriveOptions(read_only=True))
 # The library's notices that a config flow can meet.
-_IN_FLOW = ("port_", "no_answer", "wrong_model")
+_IN_FLOW = ("port_",)
 # The integration's own, which both a flow and the set-up of an entry can meet.
 _OBSTACLES = {
+    "address_invalid": (
+        "This is not an address that the drive can have. "
+        "Enter the whole number that is set on its keypad."
+    ),
     "esphome_missing": (
         "ESPHome ports need the package aioesphomeapi, which could not be installed. "
         "Add the device with Home Assistant's ESPHome integration, then try again."
@@ -38,14 +41,27 @@ _OBSTACLES = {
         "Another drive already uses this gateway as {present}, so it cannot also be {port}. "
         "Enter the port in the same way for both."
     ),
+    "model_broken": (
+        "The profile {model} cannot be used. {error} Correct the file, then reload this drive."
+    ),
     "model_missing": (
-        "This version of vfdlink does not know the model {model}. "
-        "Update vfdlink, or remove the drive and add it again."
+        "This version of vfdlink does not know the model {model}. Put its profile file back into "
+        "the folder vfdlink of the config directory, update vfdlink, or add the drive anew."
     ),
     "settings_conflict": (
         "Another drive already uses {port} at {present}, so this one cannot use {wanted}. "
         "All drives on one line need the same baud rate and format: set them on the keypad."
     ),
+}
+# Shown in the description of the config flow's first form.
+_NOTES = {
+    "nothing_new": (
+        "No further drive answers on {port}. Check these:"
+        "\n- The new drive has power, Modbus is enabled on it, and its A and B are not swapped."
+        "\n- It has an address of its own: most drives come with 1. If it is above 31, give it."
+        "\n- It is set to {settings}, like the drives that are already on these wires."
+    ),
+    "profile_left_out": "A profile file was left out. {error}",
 }
 
 
@@ -53,10 +69,12 @@ def updated(strings: Mapping[str, Any]) -> dict[str, Any]:
     """Return the strings with their generated parts made anew."""
     errors = strings["config"]["error"] | _OBSTACLES
     errors |= {code: text for code, text in ENGLISH.items() if code.startswith(_IN_FLOW)}
-    messages = {**ENGLISH, **_OBSTACLES}
+    messages = {**ENGLISH, **_OBSTACLES, **_NOTES}
+    no_model = {code: text for code, text in _OBSTACLES.items() if code.startswith("model_")}
     return {
         **strings,
         "config": strings["config"] | {"error": errors},
+        "options": strings["options"] | {"abort": no_model},
         "entity": _entities(),
         "exceptions": {code: {"message": text} for code, text in messages.items()},
     }
@@ -65,12 +83,23 @@ def updated(strings: Mapping[str, Any]) -> dict[str, Any]:
 def _entities() -> dict[str, Any]:
     platforms: dict[str, Any] = {}
     for profile in load_profiles().values():
-        for feature in (f for options in _OPTIONS for f in features(profile, options)):
+        for feature in (
+            f for options in _every_option(profile) for f in features(profile, options)
+        ):
             entity = platforms.setdefault(_PLATFORMS[feature.role], {}).setdefault(feature.id, {})
             _agree(entity, "name", feature.key.label)
             for word, text in feature.choices.items():
                 _agree(entity.setdefault("state", {}), word, text)
     return platforms
+
+
+def _every_option(profile: Profile) -> list[DriveOptions]:
+    """Between them, these bring out every feature."""
+    named = {key: {"item": 0} for key in MONITOR_KEYS if profile.monitors}
+    return [
+        DriveOptions(allow_reverse=True, rated_speed=2900, monitors=named),
+        DriveOptions(read_only=True, monitors=named),
+    ]
 
 
 def _agree(texts: dict[str, Any], key: str, text: str) -> None:

@@ -7,34 +7,27 @@ from homeassistant.const import (
     CONF_MODEL,
     CONF_PORT,
     EVENT_HOMEASSISTANT_STOP,
-    Platform,
 )
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from voluptuous import Invalid
 
+from .catalogue import Catalogue, load_catalogue
 from .const import CONF_BAUDRATE, CONF_FORMAT
 from .coordinator import DriveConfigEntry, DriveCoordinator
+from .entity import PLATFORMS, remove_stale_entities
 from .errors import Obstacle, translated
-from .lib.vfdbus import Drive, DriveOptions, LineSettings, Profile, VfdError, load_profiles
+from .lib.vfdbus import Drive, DriveOptions, LineSettings, Profile, VfdError
 from .lib.vfdbus.line import Port
 from .lib.vfdbus.notices import Notice
 from .lines import shared_lines
 from .storage import MemoryStore
 
-PLATFORMS = (
-    Platform.BINARY_SENSOR,
-    Platform.BUTTON,
-    Platform.NUMBER,
-    Platform.SELECT,
-    Platform.SENSOR,
-    Platform.SWITCH,
-)
-
 
 async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> bool:
     """Set up one drive, without waiting for it: a solar pump is off every night."""
-    port, profile, options = await _read_entry(hass, entry)
+    catalogue = await load_catalogue(hass)
+    port, profile, options = _read_entry(entry, catalogue)
     settings = LineSettings(entry.data[CONF_BAUDRATE], entry.data[CONF_FORMAT])
     held = AsyncExitStack()
     entry.async_on_unload(held.aclose)
@@ -62,15 +55,16 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
     # early: automations that stop a pump at shutdown run in that stage.
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
 
-    entry.runtime_data = DriveCoordinator(hass, entry, drive)
+    entry.runtime_data = DriveCoordinator(hass, entry, drive, catalogue.own_labels(profile))
     entry.runtime_data.start()
-    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    remove_stale_entities(entry.runtime_data)
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS.values())
     return True
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> bool:
     """End a jog, and otherwise leave the pump as it is."""
-    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS.values())
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> None:
@@ -78,15 +72,16 @@ async def async_remove_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> No
     await MemoryStore(hass, entry).remove()
 
 
-async def _read_entry(
-    hass: HomeAssistant, entry: DriveConfigEntry
+def _read_entry(
+    entry: DriveConfigEntry, catalogue: Catalogue
 ) -> tuple[Port, Profile, DriveOptions]:
     try:
-        profiles = await hass.async_add_executor_job(load_profiles)
-        if (profile := profiles.get(entry.data[CONF_MODEL])) is None:
-            raise Obstacle("model_missing", model=entry.data[CONF_MODEL])
-        options = DriveOptions.parse(dict(entry.options), profile)
-        return Port.parse(entry.data[CONF_PORT]), profile, options
+        port, profile = Port.parse(entry.data[CONF_PORT]), catalogue.profile(entry.data[CONF_MODEL])
+        # A user's profile may have been edited since the drive was added.
+        profile.check_port(port)
+        if entry.data[CONF_ADDRESS] not in profile.addresses:
+            raise Obstacle("address_invalid")
+        return port, profile, DriveOptions.parse(dict(entry.options), profile)
     except (Obstacle, VfdError) as error:
         raise translated(ConfigEntryError, error.notice) from None
     except Invalid as error:

@@ -9,8 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import DriveEntity, described
 from .lib.vfdbus.drive import Feature, Role
-
-_STOPS = ("stop", "coast")
+from .lib.vfdbus.profiles.schema import STOPS
 
 # The library orders the commands, and a stop must not wait behind another.
 PARALLEL_UPDATES = 0
@@ -35,7 +34,7 @@ class DriveButton(DriveEntity, ButtonEntity):
     @override
     def available(self) -> bool:
         """Home Assistant skips a call on an unavailable entity, which would lose a stop."""
-        return self.feature.id in _STOPS or super().available
+        return self.feature.id in STOPS or super().available
 
     @override
     async def async_press(self) -> None:

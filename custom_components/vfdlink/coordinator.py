@@ -6,6 +6,7 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
@@ -13,7 +14,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from .const import DOMAIN
 from .errors import raise_unless_ok
 from .lib.vfdbus import Drive
-from .lib.vfdbus.drive import Feature, Role
+from .lib.vfdbus.drive import Feature, Role, Value
 from .lib.vfdbus.notices import Notice
 
 _LOGGER = logging.getLogger(__name__)
@@ -28,9 +29,12 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
 
     config_entry: DriveConfigEntry
 
-    def __init__(self, hass: HomeAssistant, entry: DriveConfigEntry, drive: Drive) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entry: DriveConfigEntry, drive: Drive, own_labels: frozenset[str]
+    ) -> None:
         super().__init__(hass, _LOGGER, config_entry=entry, name=entry.title)
         self.drive = drive
+        self.own_labels = own_labels
         profile = drive.profile
         # These drives have no serial number, and their port and address may change.
         self.device_info = DeviceInfo(
@@ -40,6 +44,7 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
             model=profile.name.removeprefix(f"{profile.manufacturer} "),
         )
         self._explained: Mapping[str, Notice] = {}
+        self._plate: tuple[Value, Value] = (None, None)
 
     @callback
     def start(self) -> None:
@@ -63,8 +68,24 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
     @callback
     def _changed(self) -> None:
         self.async_update_listeners()
+        self._note_plate()
         # A fault has a sensor of its own. The others would only show as "Problem".
         self._explain({code: n for code, n in self.drive.problems.items() if code != "fault"})
+
+    @callback
+    def _note_plate(self) -> None:
+        """Put the size and version that a drive gives of itself on its device page."""
+        power, version = plate = tuple(map(self.drive.readings.get, ("rated_power", "version")))
+        if plate in (self._plate, (None, None)):
+            return
+        registry = dr.async_get(self.hass)
+        for device in dr.async_entries_for_config_entry(registry, self.config_entry.entry_id):
+            self._plate = (power, version)
+            registry.async_update_device(
+                device.id,
+                model_id=f"{power:g} kW" if isinstance(power, int | float) else device.model_id,
+                sw_version=device.sw_version if version is None else str(version),
+            )
 
     @callback
     def _explain(self, problems: Mapping[str, Notice]) -> None:

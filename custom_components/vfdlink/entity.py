@@ -2,12 +2,38 @@
 
 from typing import TypedDict, override
 
-from homeassistant.const import EntityCategory
+from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .coordinator import DriveCoordinator
-from .lib.vfdbus.drive import Feature, Value
+from .lib.vfdbus.drive import Feature, Role, Value
+
+PLATFORMS = {
+    Role.BUTTON: Platform.BUTTON,
+    Role.CHOICE: Platform.SELECT,
+    Role.FLAG: Platform.BINARY_SENSOR,
+    Role.NUMBER: Platform.NUMBER,
+    Role.SENSOR: Platform.SENSOR,
+    Role.SWITCH: Platform.SWITCH,
+}
+
+
+@callback
+def remove_stale_entities(coordinator: DriveCoordinator) -> None:
+    """Remove what the drive's options or profile no longer give, such as a read-only one's Run."""
+    registry = er.async_get(coordinator.hass)
+    wanted = {
+        (PLATFORMS[f.role].value, _unique_id(coordinator, f)) for f in coordinator.drive.features
+    }
+    for entity in er.async_entries_for_config_entry(registry, coordinator.config_entry.entry_id):
+        if (entity.domain, entity.unique_id) not in wanted:
+            registry.async_remove(entity.entity_id)
+
+
+def _unique_id(coordinator: DriveCoordinator, feature: Feature) -> str:
+    return f"{coordinator.config_entry.entry_id}_{feature.id}"
 
 
 class Described(TypedDict):
@@ -40,7 +66,11 @@ class DriveEntity(CoordinatorEntity[DriveCoordinator]):
         super().__init__(coordinator)
         self.drive = coordinator.drive
         self.feature = feature
-        self._attr_unique_id = f"{coordinator.config_entry.entry_id}_{feature.id}"
+        self._attr_unique_id = _unique_id(coordinator, feature)
+        if feature.id in coordinator.own_labels:
+            self._attr_name = feature.key.label
+        if feature.id in self.drive.options.monitors:  # Who names a monitor wants to see it.
+            self._attr_entity_registry_enabled_default = True
         self._attr_device_info = coordinator.device_info
         self._written: object = None
 

@@ -14,6 +14,7 @@ _ASKED_WRONGLY = frozenset(
         "empty_command",
         "in_fault",
         "jog_while_running",
+        "no_fault",
         "out_of_range",
         "read_only",
         "reverse_not_allowed",

@@ -47,12 +47,12 @@ class SharedLines:
         self._users: Counter[Line] = Counter()
         # Also held while a line closes, so that its port is free before it is opened again.
         self._lock = asyncio.Lock()
+        self._scans: dict[str, asyncio.Lock] = {}
 
-    async def settings_of(self, port: Port) -> LineSettings | None:
-        """Return the settings that a port is being used with, if it is."""
-        async with self._lock:
-            line = await self._find(port)
-        return line.settings if line else None
+    async def scan_lock(self, port: Port) -> asyncio.Lock:
+        """Return what makes two scans of a port take turns, since each tries its own settings."""
+        identity = await self._hass.async_add_executor_job(port.identity)
+        return self._scans.setdefault(identity, asyncio.Lock())
 
     @asynccontextmanager
     async def use(self, port: Port, settings: LineSettings) -> AsyncIterator[Line]:

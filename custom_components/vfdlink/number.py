@@ -18,6 +18,9 @@ from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import DriveEntity, described
 from .lib.vfdbus.drive import Feature, Role
 
+# Their registers count in shares of a maximum, or more finely than anyone would type.
+_IN_TENTHS = ("Hz", "%")
+
 # The library orders the commands, and a stop must not wait behind another.
 PARALLEL_UPDATES = 0
 
@@ -35,11 +38,12 @@ class DriveNumber(DriveEntity, NumberEntity):
 
     def __init__(self, coordinator: DriveCoordinator, feature: Feature) -> None:
         super().__init__(coordinator, feature)
+        step = self.drive.profile.numbers[feature.id].scale.step
         self.entity_description = NumberEntityDescription(
             **described(feature),
             device_class=try_parse_enum(NumberDeviceClass, feature.key.quantity),
             native_unit_of_measurement=feature.key.unit,
-            native_step=0.1,
+            native_step=0.1 if feature.key.unit in _IN_TENTHS else step,
             mode=NumberMode.BOX,
         )
         self._attr_assumed_state = feature.reading is None

@@ -1,15 +1,15 @@
 """Makes Home Assistant's pytest plugin load our integration and let it use loopback."""
 
 from collections.abc import AsyncIterator
+from pathlib import Path
 
 import pytest
 import pytest_socket
 from homeassistant.core import HomeAssistant
-from homeassistant.util.async_ import get_scheduled_timer_handles
 
 # The plugin has a `custom_components` of its own, and the first one imported wins.
 import custom_components  # noqa: F401
-from tests.integration.pump_house import BAUDRATE, Site, until
+from tests.integration.pump_house import BAUDRATE, Site
 from vfdsim import SimLine, make_drive, serve_socket
 
 
@@ -27,9 +27,14 @@ def _our_integration(_loopback_sockets: None, request: pytest.FixtureRequest) ->
 
 
 @pytest.fixture
-async def site(hass: HomeAssistant, monkeypatch: pytest.MonkeyPatch) -> AsyncIterator[Site]:
+async def site(
+    hass: HomeAssistant, monkeypatch: pytest.MonkeyPatch, tmp_path: Path
+) -> AsyncIterator[Site]:
     """An MD380 at address 1 and an MD320 at 2 behind a gateway, not yet added."""
     monkeypatch.setattr("custom_components.vfdlink.coordinator.POLL_INTERVAL", 0.05)
+    # Every silent address costs a time-out, in real time.
+    monkeypatch.setattr("custom_components.vfdlink.search.USUAL_ADDRESSES", range(5))
+    hass.config.config_dir = str(tmp_path)
     line = SimLine([make_drive("inovance_md380", 1), make_drive("inovance_md320", 2)], BAUDRATE)
     async with await serve_socket(line) as gateway:
         yield Site(hass, line, gateway)
@@ -38,13 +43,4 @@ async def site(hass: HomeAssistant, monkeypatch: pytest.MonkeyPatch) -> AsyncIte
         for entry in hass.config_entries.async_entries("vfdlink"):
             await hass.config_entries.async_unload(entry.entry_id)
         await hass.async_block_till_done()
-    # The plugin fails a test that leaves a timer, and a last frame may still be on the wire.
-    await until(
-        lambda: (
-            not any(
-                "SimLine" in repr(t)
-                for t in get_scheduled_timer_handles(hass.loop)
-                if not t.cancelled()
-            )
-        )
-    )
+    line.close()  # The plugin fails a test that leaves a timer.

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
@@ -11,10 +12,10 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from vfdsim import SimDrive, SimLine
+from vfdsim import SimDrive, SimLine, make_drive
 from vfdsim.servers.transparent import SocketServer
 
-BAUDRATE = 38400  # Faster than the factory setting, to keep the tests short.
+BAUDRATE = 19200  # The fastest that every model has, to keep the tests short.
 
 RUN = "switch.well_pump_run"
 SETPOINT = "number.well_pump_frequency_setpoint"
@@ -28,6 +29,12 @@ async def until(holds: Callable[[], object]) -> None:
             await asyncio.sleep(0.01)
 
 
+def choices(form: ConfigFlowResult, field: str) -> dict[str, str]:
+    """Return the value of each entry of a list, by its label."""
+    options = form["data_schema"].schema[field].config["options"]
+    return {option["label"]: option["value"] for option in options}
+
+
 @dataclass
 class Site:
     hass: HomeAssistant
@@ -37,6 +44,22 @@ class Site:
     @property
     def pump(self) -> SimDrive:
         return self.line.drives[0]
+
+    def wire(self, *models: str) -> list[SimDrive]:
+        """Put other devices on the line, from address 1 up."""
+        self.line.drives.clear()
+        return [self.connect(model, address) for address, model in enumerate(models, 1)]
+
+    def connect(self, model: str, address: int) -> SimDrive:
+        device = make_drive(model, address)
+        device.adopt(self.line.settings)
+        self.line.drives.append(device)
+        return device
+
+    def write_profile(self, name: str, text: str) -> None:
+        path = Path(self.hass.config.path("vfdlink", name))
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8")
 
     def entry(
         self, title: str = "Well pump", options: dict[str, Any] | None = None, **data: Any
@@ -74,6 +97,16 @@ class Site:
         await self.hass.config_entries.async_reload(entry.entry_id)
         await until(lambda: entry.runtime_data.drive.online)
 
+    async def options(self, entry: MockConfigEntry, **answers: object) -> ConfigFlowResult:
+        """Open the options, submit them if there are answers, and wait for the reload."""
+        flows = self.hass.config_entries.options
+        step = await flows.async_init(entry.entry_id)
+        if answers:
+            step = await flows.async_configure(step["flow_id"], answers)
+            await self.hass.async_block_till_done()
+            await until(lambda: entry.runtime_data.drive.online)
+        return step
+
     def state(self, entity_id: str) -> str | None:
         state = self.hass.states.get(entity_id)
         return state.state if state else None
@@ -96,6 +129,6 @@ class Site:
         flows = self.hass.config_entries.flow
         step = await flows.async_configure(form["flow_id"], answers)
         if step["type"] is FlowResultType.SHOW_PROGRESS:
-            await self.hass.async_block_till_done()
+            await until(lambda: flows.async_get(form["flow_id"])["step_id"] != "search")
             step = await flows.async_configure(form["flow_id"])
         return step

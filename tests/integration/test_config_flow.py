@@ -1,5 +1,6 @@
 """Adding a drive, and each way in which that can fail."""
 
+import asyncio
 import errno
 import json
 import logging
@@ -15,7 +16,7 @@ from tests.integration.pump_house import BAUDRATE, RUN, until
 from vfdsim import SimLine, make_drive, serve_esphome, serve_modbus_tcp, serve_pty, serve_socket
 
 ERRORS = json.loads((FOLDER / "strings.json").read_text())["config"]["error"]
-MD380 = {"model": "inovance_md380", "baudrate": BAUDRATE}
+MD380 = {"model": "inovance_md380", "address": 1, "baudrate": BAUDRATE}
 
 
 def explanation(form, code):
@@ -27,7 +28,8 @@ def explanation(form, code):
 @pytest.mark.parametrize("model", ["inovance_md380", "inovance_md320"])
 async def test_the_port_is_enough_at_factory_settings(site, model, caplog):
     drive = make_drive(model, ready=False)
-    async with await serve_socket(SimLine([drive])) as gateway:
+    line = SimLine([drive])
+    async with await serve_socket(line) as gateway:
         found = await site.search(port=gateway.url)
         assert found["step_id"] == "confirm"
         assert found["description_placeholders"]["readings"] == "0 Hz, 0 A"
@@ -42,6 +44,7 @@ async def test_the_port_is_enough_at_factory_settings(site, model, caplog):
             "format": "8N2",
         }
         await site.shows(RUN, "off")
+    line.close()
     assert not drive.writes
     assert "is offline" not in caplog.text
 
@@ -62,10 +65,11 @@ async def test_plain_values(site, baudrate):
         ({"port": "pump"}, "port_invalid"),
         ({"port": "tcp://127.0.0.1:502"}, "port_ambiguous"),
         ({"address": 1.5}, "address_invalid"),
+        ({"address": 0}, "address_invalid"),
         ({"baudrate": "fast"}, "baudrate_invalid"),
         ({"baudrate": 0}, "baudrate_invalid"),
-        ({"address": 9}, "no_answer"),
-        ({"address": 2}, "wrong_model"),
+        ({"address": 9}, "nothing_found_socket"),
+        ({"address": 2}, "model_unknown"),
     ],
 )
 async def test_a_failure_is_explained_and_keeps_the_input(site, answers, code):
@@ -82,7 +86,7 @@ async def test_a_failure_is_explained_and_keeps_the_input(site, answers, code):
 
 async def test_an_unknown_device_says_what_was_seen(site):
     site.pump.forced[0x3000] = 77
-    form = await site.search(port=site.gateway.url, baudrate=BAUDRATE)
+    form = await site.search(port=site.gateway.url, address=1, baudrate=BAUDRATE)
     assert "is 77" in explanation(form, "model_unknown")
 
 
@@ -95,7 +99,8 @@ async def test_a_gateway_that_is_off(site):
 async def test_a_modbus_gateway_and_the_factory_dialect(site):
     async with await serve_modbus_tcp(site.line) as gateway:
         form = await site.search(port=gateway.url, **MD380)
-        assert "Pd-05 to 1" in explanation(form, "no_answer_gateway")
+        assert explanation(form, "nothing_found_modbus")
+        assert "Pd-05 to 1" in form["description_placeholders"]["notes"]
         site.pump.set("Pd-05", 1)
         assert (await site.answer(form, port=gateway.url, **MD380))["step_id"] == "confirm"
 
@@ -119,7 +124,7 @@ async def test_the_stable_name_is_stored_and_no_spelling_adds_it_again(site, tmp
         done = await site.answer(await site.search(port=device, **MD380), name="Well pump")
         assert done["data"]["port"] == str(link)
         await site.shows(RUN, "off")
-        assert (await site.search(port=device))["reason"] == "already_configured"
+        assert (await site.search(port=device, address=1))["reason"] == "already_configured"
 
 
 async def test_two_dialogs_add_a_drive_once(site):
@@ -150,8 +155,11 @@ async def test_closing_the_dialog_frees_the_port(site):
     step = await flows.async_configure(form["flow_id"], {"port": site.gateway.url, "address": 9})
     assert step["type"] is FlowResultType.SHOW_PROGRESS
     await until(lambda: site.gateway.clients)
+    (scan,) = (task for task in asyncio.all_tasks() if task.get_name() == "vfdlink scan")
     flows.async_abort(form["flow_id"])
-    await until(lambda: not site.gateway.clients)
+    await until(lambda: scan.done() and not site.gateway.clients)
+    assert scan.cancelled()
+    assert (await site.search(port=site.gateway.url, **MD380))["step_id"] == "confirm"
 
 
 async def test_esphome_where_serialx_was_imported_before_its_client(site, monkeypatch):

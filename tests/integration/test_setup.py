@@ -36,10 +36,10 @@ async def test_a_reload_leaves_a_running_pump_and_its_neighbour_alone(site):
 
 async def test_two_settings_on_one_port(site):
     await site.add()
-    booster = site.entry("Booster", baudrate=19200, **BOOSTER)
+    booster = site.entry("Booster", baudrate=9600, **BOOSTER)
     await site.hass.config_entries.async_setup(booster.entry_id)
     assert booster.state is ConfigEntryState.SETUP_RETRY
-    assert "cannot use 19200 8N2" in booster.reason
+    assert "cannot use 9600 8N2" in booster.reason
 
 
 @pytest.mark.parametrize(

@@ -41,3 +41,7 @@ async def test_a_key_without_a_translation_is_named_by_its_label(site, monkeypat
     monkeypatch.setattr("homeassistant.helpers.entity.Entity._name_translation_key", "missing")
     await site.add()
     assert er.async_get(site.hass).async_get("button.well_pump_reset_fault")
+
+
+def test_the_first_form_warns_of_huanyang_drives():
+    assert "Huanyang HY" in read("strings.json")["config"]["step"]["user"]["description"]

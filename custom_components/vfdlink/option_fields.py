@@ -1,0 +1,145 @@
+"""A field for each of the library's drive options. Its name is the option's."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, override
+
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    ObjectSelector,
+    ObjectSelectorConfig,
+    ObjectSelectorField,
+    Selector,
+)
+from voluptuous import Invalid
+
+from .fields import Dropdown, number_box
+from .lib.vfdbus import DriveOptions, Profile
+from .lib.vfdbus.drive import Value
+from .lib.vfdbus.drive.command import settable_keys
+from .lib.vfdbus.drive.options import MONITOR_KEYS
+from .wording import Wording
+
+_READING = "reading"
+
+type _Columns = Mapping[str, Selector[Any]]
+
+
+@dataclass(frozen=True)
+class Field:
+    """An option that a form shows as it is stored."""
+
+    name: str
+    selector: Selector[Any]
+    applies: bool
+
+    def shown(self, option: Any) -> Any:
+        """Return a stored option as the field takes it."""
+        return option
+
+    def option(self, answer: Any) -> Any:
+        """Return an answer as the library takes it. Raises `Invalid`."""
+        return answer
+
+
+@dataclass(frozen=True)
+class Table(Field):
+    """An option by reading, which a form shows as rows that can be added and deleted."""
+
+    only: str | None = None
+    """The one other column, where the option has a plain value for each reading."""
+
+    @override
+    def shown(self, option: Mapping[str, Any]) -> list[dict[str, Any]]:
+        rows = [
+            {_READING: key, **({self.only: value} if self.only else value)}
+            for key, value in option.items()
+        ]
+        # A dropdown's values are text.
+        return [row | {"item": str(row["item"])} if "item" in row else row for row in rows]
+
+    @override
+    def option(self, answer: Any) -> Any:
+        if isinstance(answer, Mapping):
+            return answer
+        table: dict[str, Any] = {}
+        for row in answer:
+            columns = {name: value for name, value in row.items() if name != _READING}
+            if (key := row[_READING]) in table:
+                raise Invalid("this reading is given twice.", [self.name, key])
+            table[key] = columns[self.only] if self.only else columns
+        return table
+
+
+class _Rows(ObjectSelector):
+    """Also takes the option as the bridge's config file has it, and leaves that to the library."""
+
+    def __init__(self, name: str, second: str, columns: _Columns) -> None:
+        fields = {
+            column: ObjectSelectorField(selector=selector, required=column in (_READING, second))
+            for column, selector in columns.items()
+        }
+        super().__init__(
+            ObjectSelectorConfig(
+                fields=fields,
+                multiple=True,
+                label_field=_READING,
+                description_field=second,
+                translation_key=name,
+            )
+        )
+
+    @override
+    def __call__(self, data: Any) -> Any:
+        return data if isinstance(data, Mapping) else super().__call__(data)
+
+
+def option_fields(profile: Profile, readings: Mapping[str, Value], wording: Wording) -> list[Field]:
+    """Return every field, in the form's order. A further group of options is one more here."""
+    return [*_control(profile), *_nameplate(profile), *_encoding(profile, readings, wording)]
+
+
+def _control(profile: Profile) -> Iterator[Field]:
+    yield Field("read_only", BooleanSelector(), bool(settable_keys(profile)))
+    yield Field("allow_reverse", BooleanSelector(), "reverse" in profile.commands)
+    for name in ("min_frequency", "max_frequency"):
+        yield Field(name, number_box("Hz"), "setpoint" in profile.numbers)
+
+
+def _nameplate(profile: Profile) -> Iterator[Field]:
+    estimated = "speed" not in profile.readings
+    yield Field("rated_speed", number_box("rpm"), estimated)
+    yield Field("rated_frequency", number_box("Hz"), estimated)
+
+
+def _encoding(profile: Profile, readings: Mapping[str, Value], wording: Wording) -> Iterator[Field]:
+    def names(keys: tuple[str, ...]) -> Dropdown:
+        labels = {key: profile.keys[key].label if key in profile.keys else key for key in keys}
+        units = {key: f" ({k.unit})" for key, k in profile.keys.items() if k.unit}
+        return Dropdown(
+            {k: wording.reading(k, text) + units.get(k, "") for k, text in labels.items()}
+        )
+
+    def monitor(item: int) -> str:
+        value = readings.get(f"monitor{item}")
+        kind = "unread" if value is None else "read"
+        return wording.option("monitor", kind, item=item, value=value)
+
+    monitors: _Columns = {
+        _READING: names(MONITOR_KEYS),
+        "item": Dropdown({str(item): monitor(item) for item in range(len(profile.monitors))}),
+        "scale": number_box(),
+        "signed": BooleanSelector(),
+    }
+    yield Table("monitors", _Rows("monitors", "item", monitors), bool(profile.monitors))
+    scales: _Columns = {_READING: names(profile.scale_names), "scale": number_box()}
+    yield Table("scales", _Rows("scales", "scale", scales), bool(profile.scale_names), "scale")
+    yield Field("binary", BooleanSelector(), _takes(profile, binary=True))
+
+
+def _takes(profile: Profile, **options: object) -> bool:
+    try:
+        DriveOptions.parse(options, profile)
+    except Invalid:
+        return False
+    return True

@@ -1,0 +1,50 @@
+"""Texts that a dialog is given ready-made, such as the labels of a list that a scan fills."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.translation import async_get_translations
+
+from .const import DOMAIN
+from .lib.vfdbus.notices import Notice
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Our strings in Home Assistant's own language: a flow is not told that of its user."""
+
+    _texts: Mapping[str, str]
+
+    @classmethod
+    async def load(cls, hass: HomeAssistant) -> Self:
+        """Fetch the strings. English stands in for those that are missing."""
+        texts: dict[str, str] = {}
+        for category in ("entity", "exceptions", "selector"):
+            texts |= await async_get_translations(hass, hass.config.language, category, [DOMAIN])
+        return cls({key.removeprefix(f"component.{DOMAIN}."): text for key, text in texts.items()})
+
+    def option(self, selector: str, option: str, **details: object) -> str:
+        """Return the label of an entry in a list."""
+        return self._texts[f"selector.{selector}.options.{option}"].format_map(details)
+
+    def reading(self, key: str, label: str) -> str:
+        """Return a reading's name, or its label if it has no translation."""
+        return self._texts.get(f"entity.sensor.{key}.name", label)
+
+    def markdown(self, notice: Notice) -> str:
+        """Return a notice for a dialog's description."""
+        text = self._texts[f"exceptions.{notice.code}.message"]
+        return text.format_map({name: literal(value) for name, value in notice.details.items()})
+
+
+def literal(text: str) -> str:
+    """Keep Markdown from making a link, a picture or a tag of a user's text."""
+    return re.sub(r"[\\`*\[\]<>&~|]|(?<![^\W_])_", r"\\\g<0>", text)
+
+
+def bullets(lines: Iterable[str]) -> str:
+    """Return plain lines as a Markdown list."""
+    return "\n".join(f"- {literal(line)}" for line in lines)

@@ -1,0 +1,119 @@
+"""A drive's options, and how its entities follow them."""
+
+import json
+
+import pytest
+from homeassistant.helpers import entity_registry as er
+
+from custom_components.vfdlink.option_fields import option_fields
+from custom_components.vfdlink.wording import Wording
+from scripts.strings import FOLDER
+from tests.integration.pump_house import RUN, SETPOINT, until
+from vfdbus import load_profiles
+from vfdbus.drive.options import OPTIONS
+
+STRINGS = json.loads((FOLDER / "strings.json").read_text())
+COMMON = {"read_only", "allow_reverse", "min_frequency", "max_frequency", "scales"}
+PLATE = {"rated_speed", "rated_frequency"}
+
+
+def suggested(form):
+    fields = form["data_schema"].schema
+    return {str(key): key.description["suggested_value"] for key in fields if key.description}
+
+
+async def test_every_option_of_the_library_has_a_field_and_its_texts(site):
+    profile = load_profiles()["sunfar_c320"]
+    fields = option_fields(profile, {}, await Wording.load(site.hass))
+    texts = STRINGS["options"]["step"]["init"]
+    assert {field.name for field in fields} == set(OPTIONS)
+    assert set(texts["data"]) == set(texts["data_description"]) == set(OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("model", "extra"),
+    [
+        ("inovance_md380", PLATE),
+        ("guide_hf630n", set()),
+        ("generic_d00", PLATE | {"monitors"}),
+        ("sunfar_c320", PLATE | {"monitors", "binary"}),
+    ],
+)
+async def test_only_what_applies_is_shown_also_while_not_loaded(site, model, extra):
+    form = await site.options(site.entry(model=model))
+    assert set(form["data_schema"].schema) == COMMON | extra
+
+
+async def test_limits_and_reverse_come_and_go_under_a_running_pump(site):
+    entry = await site.add_running()
+    writes = len(site.pump.writes)
+    await site.options(entry, min_frequency=25, max_frequency=45, allow_reverse=True)
+    limits = site.hass.states.get(SETPOINT).attributes
+    assert (limits["min"], limits["max"]) == (25, 45)
+    assert site.state("select.well_pump_direction") == "forward"
+    assert suggested(await site.options(entry)) == entry.options
+    await site.options(entry, max_frequency=45, allow_reverse=False)
+    assert entry.options == {"max_frequency": 45}
+    assert site.state("select.well_pump_direction") is None
+    assert (site.state(RUN), len(site.pump.writes)) == ("on", writes)
+
+
+async def test_read_only_takes_the_controls_away_until_it_is_turned_off(site):
+    entry = await site.add()
+    await site.options(entry, read_only=True)
+    await site.options(entry, rated_speed=1450)
+    assert json.dumps(dict(entry.options), sort_keys=True) == (
+        '{"rated_speed": 1450, "read_only": true}'
+    )
+    registered = er.async_entries_for_config_entry(er.async_get(site.hass), entry.entry_id)
+    assert {entity.domain for entity in registered} == {"sensor", "binary_sensor"}
+    await site.options(entry, read_only=False)
+    assert (site.state(RUN), site.state("binary_sensor.well_pump_running")) == ("off", None)
+
+
+async def test_a_scale_is_corrected(site):
+    entry = await site.add()
+    site.pump.forced[0x1004] = 625
+    rows = [{"reading": "current", "scale": 0.1}]
+    await site.options(entry, scales=rows)
+    await site.shows("sensor.well_pump_current", "62.5")
+    assert suggested(await site.options(entry)) == {"scales": rows}
+
+
+async def test_monitors_are_picked_by_their_numbers_and_become_sensors(site):
+    site.wire("generic_d00")[0].forced[0x0D02] = 62
+    entry = await site.add(model="generic_d00")
+    await until(lambda: entry.runtime_data.drive.readings["monitor2"])
+    columns = (await site.options(entry))["data_schema"].schema["monitors"].config["fields"]
+    assert columns["item"]["selector"].config["options"][2]["label"] == "d-2 (now 62)"
+    rows = [{"reading": "current", "item": "2", "scale": 0.1}, {"reading": "ai1", "item": "2"}]
+    await site.options(entry, monitors=rows)
+    assert entry.options == {"monitors": {"current": {"item": 2, "scale": 0.1}, "ai1": {"item": 2}}}
+    await site.shows("sensor.well_pump_current", "6.2")
+    await site.shows("sensor.well_pump_analog_input_1", "62")
+    assert suggested(await site.options(entry)) == {"monitors": rows}
+    await site.options(entry, monitors={"voltage": {"item": 2}})
+    assert site.state("sensor.well_pump_voltage") == "62"
+    assert site.state("sensor.well_pump_current") is None
+
+
+@pytest.mark.parametrize(
+    ("answers", "field", "reason"),
+    [
+        ({"min_frequency": 40, "max_frequency": 30}, "min_frequency", "above"),
+        ({"rated_speed": 5}, "rated_speed", "from 100 to 60000 rpm"),
+        ({"monitors": [{"reading": "current", "item": "2"}] * 2}, "monitors", "given twice"),
+        ({"monitors": [{"reading": "power", "item": "2", "scale": 0}]}, "monitors", "power: 0 is"),
+    ],
+)
+async def test_what_the_library_refuses_is_explained_and_kept(site, answers, field, reason):
+    site.wire("generic_d00")
+    entry = await site.add(model="generic_d00")
+    form = await site.options(entry, **answers)
+    assert form["errors"] == {field: "bad_value"}
+    assert reason in form["description_placeholders"]["reason"]
+    assert (suggested(form), entry.options) == (answers, {})
+
+
+async def test_a_model_that_is_gone(site):
+    assert (await site.options(site.entry(model="gone")))["reason"] == "model_missing"
