@@ -8,8 +8,7 @@ from pathlib import Path
 from vfdbus import Drive
 from vfdbus.parameters import Backup, Comparison, Difference, Keypad, Report
 
-from .new_file import create
-from .params_files import Destination
+from .params_files import Destination, write_backup
 from .params_session import Session, confirm, progress
 from .params_values import check
 from .terminal import BAD_USAGE, Failure, say, say_json, tell
@@ -90,7 +89,7 @@ class Restoration:
 
     async def _keep(self, present: Backup) -> None:
         if not self._kept:  # A locked drive makes us begin twice.
-            create(self.before, present.text(), overwrite=False, secret=False)
+            write_backup(self.before, present)
             tell(f"The present settings are saved in {self.before}.")
         self._kept = True
 

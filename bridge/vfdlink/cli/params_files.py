@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -24,6 +25,12 @@ def read_backup(path: Path, profiles: Mapping[str, Profile]) -> Backup:
         raise Failure(f"{path}: cannot be read ({error.strerror}).", BAD_USAGE) from None
     except ConfigError as error:
         raise Failure(error, BAD_USAGE) from None
+
+
+def write_backup(path: Path, backup: Backup, *, overwrite: bool = False) -> None:
+    """Where the manual does not place the password, it may be among the parameters."""
+    secret = backup.profile.parameters.unlock is None
+    create(path, backup.text(), overwrite=overwrite, secret=secret)
 
 
 def beside(path: Path, word: str) -> Path:
@@ -58,8 +65,8 @@ class Destination:
         ):
             copy = beside(self.path, "older")
             try:
-                copy.write_bytes(self.path.read_bytes())
+                shutil.copy2(self.path, copy)
             except OSError as error:
                 raise Failure(f"{copy} cannot be written ({error.strerror}).") from None
             tell(f"The older backup differs, and is kept as {copy}.")
-        create(self.path, backup.text(), overwrite=self._replace, secret=False)
+        write_backup(self.path, backup, overwrite=self._replace)

@@ -133,6 +133,7 @@ ENGLISH: Mapping[str, str] = {
     # Parameters
     "no_parameters": "The model {model} has no parameters on the bus. Use its keypad.",
     "parameter_unreadable": "{drive} does not give {parameter} ({reason}).",
+    "parameter_ambiguous": "{drive} gives {parameter} in a form that reads two ways. Use ASCII.",
     "parameter_missing": "{drive} does not have {parameter}.",
     "parameter_secret": "{parameter} may hold a password, so it is left to the keypad.",
     "parameter_read_only": "{parameter} cannot be changed over the bus.",

@@ -59,15 +59,17 @@ class Access:
     async def read(self, register: int, count: int = 1, tries: int = _TRIES) -> Mapping[int, int]:
         """Read words. Each read queues behind the polls that wait, so none waits for two."""
         request, terms = Read(self.drive.address, register, count), Terms(tries=tries)
-        try:
-            answer = await self.parts.registers.ask(request, terms)
-        except Refused as error:
-            if error.reason != Reason.LOCKED or self.parameters.unlock is None:
-                raise
-            await self.unlock()
-            answer = await self.parts.registers.ask(request, terms)
-        assert isinstance(answer, Words)
-        return {each: answer.values[each] for each in range(register, register + count)}
+        words = await self._ask(request, terms)
+        if register not in words:
+            # The reply reads two ways. Other replies can show which of them this drive means.
+            await self.parts.registers.refresh(
+                self.parts.behind(*self.drive.profile.readings), terms
+            )
+            words = await self._ask(request, terms)
+        if register not in words:
+            name = self.parameters.name_of(register)
+            raise VfdError("parameter_ambiguous", drive=self.drive.name, parameter=name)
+        return {each: words[each] for each in range(register, register + count)}
 
     async def write(self, register: int, word: int) -> None:
         """Write a word. Raises `NotSent`, `NoReply` or `Refused`."""
@@ -116,6 +118,17 @@ class Access:
                 parts.registers.words.pop(register, None)
         parts.publish()
         return answered
+
+    async def _ask(self, request: Read, terms: Terms) -> Mapping[int, int]:
+        try:
+            answer = await self.parts.registers.ask(request, terms)
+        except Refused as error:
+            if error.reason != Reason.LOCKED or self.parameters.unlock is None:
+                raise
+            await self.unlock()
+            answer = await self.parts.registers.ask(request, terms)
+        assert isinstance(answer, Words)
+        return answer.values
 
     async def _send(self, request: Write) -> None:
         def permit() -> None:

@@ -58,7 +58,10 @@ class Keypad:
         typed = self._settable(values, persist)
         present = await self._read(list(typed))
         wanted = self._words(typed, present)
-        writer = Writer(access, wanted, present, persist=persist, standing=while_stopped)
+        # A running motor must not be put out of reach of a stop from the bus.
+        needs = self._drive.profile.command_needs
+        deafens = any(wanted.get(n.parameter.register, n.value) != n.value for n in needs)
+        writer = Writer(access, wanted, present, persist=persist, standing=while_stopped or deafens)
         async with contextlib.AsyncExitStack() as stack:
             if while_stopped:
                 await stack.enter_async_context(standstill(access, stopped_by_hand=stopped_by_hand))
