@@ -167,9 +167,9 @@ ENGLISH: Mapping[str, str] = {
     "password_invalid": "A drive's password is a whole number from 0 to 65535.",
     "password_refused": "{drive} did not accept the password.",
     "backup_empty": "{drive} gave no parameter at all. It may be locked by a password.",
-    "backup_other_model": "The backup is of another model, {other}. {drive} is: {model}.",
+    "backup_other_model": "{drive} is the model {model}, but the backup is of the model {other}.",
     "backup_other_line": (
-        "It is not known which parameters of {drive} hold its address and line settings, so a "
+        "{drive} keeps its address and line settings in parameters that are not known, so a "
         "restore could change them. Set them on the keypad as they were in the backup: "
         "address {address}, {settings}."
     ),
@@ -179,8 +179,8 @@ ENGLISH: Mapping[str, str] = {
         "write everything."
     ),
     "restore_may_start": (
-        "If a switch or timer is wired to the run terminals of {drive}, the new settings can let "
-        "it start the motor. Open that switch first."
+        "{drive} may start under the new settings if a switch or timer is wired to its run "
+        "terminals. Open that switch first."
     ),
     "function_refused": (
         "{drive} refused the function ({reason}). If it has a password, give that."
