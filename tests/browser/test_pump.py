@@ -28,6 +28,7 @@ async def test_add_a_drive_and_run_it(home_assistant, page, tmp_path):
         await expect(dialog.get_by_text("could be either kind of gateway")).to_be_visible()
         await shot("form")
         await port.fill(gateway.url)
+        await dialog.get_by_role("spinbutton").fill("1")  # test_scan.py leaves it empty.
         await submit.click()
         await expect(dialog.get_by_text("Inovance MD380", exact=True).last).to_be_visible()
         await dialog.get_by_role("textbox", name="Name").fill("Well pump")
