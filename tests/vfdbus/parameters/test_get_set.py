@@ -82,7 +82,9 @@ async def test_a_model_without_parameters_says_so():
         ({"P0-18": "1.25"}, "finer than its steps of 0.1 s"),
         ({"P0-18": -1}, "not from 0 to 6553.5 s"),
         ({"P3-01": 65536}, "not from 0 to 65535"),
-        ({"P3-01": "1.5"}, "not a whole number"),
+        ({"P3-01": 1.5}, "not a whole number"),
+        ({"P0-08": "50.00"}, "50.00 Hz is 5000"),
+        ({"P0-08": "50,0"}, "50.00 Hz is 5000"),
         ({"Pd-02": 0}, "not from 1 to 247"),
         ({"U0-11": 1}, "cannot be changed"),
         ({"f0-17": 4}, "given twice"),
@@ -120,6 +122,22 @@ async def test_what_the_drive_refuses_or_drops_is_reported():
         }
         assert await refusal(Keypad(b.drive).set({"P0-02": 0})) == "parameters_running"
         assert (b.sim.running, b.sim.get("P0-02")) == (True, 2)
+
+
+@virtual
+async def test_a_sleeping_drive_is_stopped_before_the_bus_loses_its_commands():
+    async with bench(keypad={"P8-49": 3000, "P8-51": 2500}) as b:
+        await b.send(setpoint=20, run="on")
+        await until(lambda: b.sim.sleeping)
+        b.sim.writes.clear()
+        assert (await Keypad(b.drive).set({"P0-02": 1})).ok
+        assert (await Keypad(b.drive).set({"P0-02": 0})).ok
+        assert (b.sim.writes, b.sim.run_command) == ([STOP, (0x02, 1), (0x02, 0)], 0)
+
+
+@pytest.mark.parametrize("name", ["P017", "p0 17", "P0\u201317", "\uff260\uff0d\uff117"])
+def test_a_name_is_found_however_it_was_typed_or_pasted(name):
+    assert load_profiles()[MD380].parameters.find(name).register == 0xF011
 
 
 @virtual
@@ -235,3 +253,12 @@ async def test_a_binary_sunfar_value_that_reads_two_ways_is_not_guessed(digits, 
         b.sim.binary_digits = digits
         fresh = Drive(b.line, b.drive.profile, 1, options=DriveOptions(binary=True))
         assert [each.raw for each in await Keypad(fresh).get(["F1.1"])] == [word]
+
+
+@virtual
+async def test_a_binary_sunfar_value_that_reads_two_ways_is_not_written():
+    async with bench(**SUNFAR, keypad={"F1.1": 7}, interval=600) as b:
+        binary = Drive(b.line, b.drive.profile, 1, options=DriveOptions(binary=True))
+        report = await Keypad(binary).set({"F1.1": 16, "F1.2": 15, "F1.3": 256}, persist=True)
+        assert codes(report) == {"F1.1": "parameter_ambiguous"}
+        assert [b.sim.get(name) for name in ("F1.1", "F1.2", "F1.3")] == [7, 15, 256]

@@ -185,9 +185,11 @@ async def test_refusals_send_nothing():
         assert await refusal(late) == "parameters_running"
         assert b.sim.writes == []
     async with bench(**D00) as b:
-        for origin in ({"address": 2}, {"line": "19200 8N1"}):
+        for origin in ({"address": 2}, {"line": "19200 8N1"}, {"line": "9600 8E1"}):
             backup = replace(backup_of({"F0.01": 2}, "generic_d00"), **origin)
             assert await refusal(restore(b, backup)) == "backup_other_line"
+        scanned = replace(backup_of({"F0.01": 2}, "generic_d00"), line="9600 8N2")
+        assert (await restore(b, scanned)).ok
 
 
 @virtual

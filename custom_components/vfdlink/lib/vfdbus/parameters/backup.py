@@ -13,6 +13,7 @@ from ..profiles.parameters import Kind
 from ..text.document import parse_document
 from ..text.scalars import shown
 from ..text.schema import choice, inside, integer, invalid, section, switch, table, text, version
+from .setting import without_point
 
 VERSION = 1
 
@@ -89,10 +90,4 @@ def _words(profile: Profile, entries: Any) -> dict[int, int]:
 
 
 def _word(value: Any) -> int:
-    # 50.00 would pass for the whole number 50, which is 0.50 Hz.
-    if isinstance(value, str) and any(mark in value for mark in ".,\uff0e\uff0c"):
-        raise ValueError(
-            f"{shown(value)} is not the whole number that the drive stores. "
-            "Leave out the point or comma: 50.00 Hz is 5000."
-        )
-    return integer(0, 0xFFFF)(value)
+    return integer(0, 0xFFFF)(without_point(value))

@@ -61,9 +61,11 @@ class Keypad:
         # A running motor must not be put out of reach of a stop from the bus.
         needs = self._drive.profile.command_needs
         deafens = any(wanted.get(n.parameter.register, n.value) != n.value for n in needs)
+        # Nor a sleeping one, so a drive that still obeys gets its stop first.
+        obeys = all(present.get(n.parameter.register, n.value) == n.value for n in needs)
         writer = Writer(access, wanted, present, persist=persist, standing=while_stopped or deafens)
         async with contextlib.AsyncExitStack() as stack:
-            if while_stopped:
+            if while_stopped or (deafens and obeys):
                 await stack.enter_async_context(standstill(access, stopped_by_hand=stopped_by_hand))
             else:
                 access.check_writable()

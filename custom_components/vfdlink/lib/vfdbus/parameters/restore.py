@@ -20,10 +20,15 @@ def check_line(access: Access, backup: Backup) -> None:
         return
     here = (drive.address, str(drive.line.settings))
     there = (here[0] if backup.address is None else backup.address, backup.line or here[1])
-    if (there[0], there[1].upper().split()) != (here[0], here[1].split()):
+    if (there[0], _without_stop_bits(there[1])) != (here[0], _without_stop_bits(here[1])):
         raise ConfigError(
             "backup_other_line", drive=drive.name, address=there[0], settings=there[1]
         )
+
+
+def _without_stop_bits(line: str) -> list[str]:
+    """A receiver does not count them, so a scan may have found an 8N1 drive in 8N2."""
+    return line.upper().strip().rstrip("12").split()
 
 
 async def write_back(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -54,6 +55,16 @@ class Setting:
         return f"{self.value:.{decimals(self.step)}f} {self.unit or ''}".rstrip()
 
 
+def without_point(typed: object) -> object:
+    """Raise `ValueError` for a keypad's 50.00, which would pass for the word 50: 0.50 Hz."""
+    if isinstance(typed, str) and any(m in unicodedata.normalize("NFKC", typed) for m in ".,"):
+        raise ValueError(
+            f"{scalars.shown(typed)} is not the whole number that the drive stores. "
+            "Leave out the point or comma: 50.00 Hz is 5000."
+        )
+    return typed
+
+
 def scale_of(parameter: Parameter, profile: Profile) -> Scale:
     """Return what says how much one step is worth."""
     scale = parameter.scale
@@ -83,7 +94,11 @@ class Display:
         """Return the word for a value as typed. Raises `ValueError`; never rounds or clamps."""
         step = self._step(parameter)
         plain = step == 1 and not parameter.unit
-        value = scalars.integer(typed) if plain else scalars.number(typed, parameter.unit)
+        value = (
+            scalars.integer(without_point(typed))
+            if plain
+            else scalars.number(typed, parameter.unit)
+        )
         least, most = (-0x8000, 0x7FFF) if parameter.signed else (0, 0xFFFF)
         low, high = max(parameter.low, least * step), min(parameter.high, most * step)
         unit = f" {parameter.unit}" if parameter.unit else ""

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ..text.scalars import shown
 
-_NAME = re.compile(r"([a-z][0-9a-z]{0,2})[-._ ]([0-9]{1,3})|([a-z][0-9a-z])([0-9]{2})")
+_NAME = re.compile(r"([a-z][0-9a-z]{0,2})[-._ ]([0-9]{1,3})|([a-z][0-9a-z]{1,2})([0-9]{2})")
+_DASHES = re.compile("[\u2010-\u2015\u2212]")
 
 
 class Kind(StrEnum):
@@ -106,7 +108,9 @@ class Parameters:
         for parameter in self.known.values():
             if not parameter.on_keypad and parameter.name == name:
                 return parameter
-        if not (match := _NAME.fullmatch(name.strip().lower())):
+        # A name that was copied from a manual may have a long dash, or full-width letters.
+        plain = _DASHES.sub("-", unicodedata.normalize("NFKC", name))
+        if not (match := _NAME.fullmatch(plain.strip().lower())):
             raise ValueError(f"{shown(name)} is not the name of a parameter.")
         prefix, item = match[1] or match[3], int(match[2] or match[4])
         letters = [letter.lower() for letter in self.prefixes]
