@@ -48,6 +48,7 @@ async def test_status_finds_the_model_by_reads_alone(vfdlink, line, drive):
     status, out, err = await vfdlink("status", *drive)
     assert (status, err) == (0, "")
     assert out.startswith("Inovance MD380 at address 1")
+    assert "8N2" not in out  # Behind a gateway it would be a guess.
     assert ["frequency", "0.0", "Hz"] in [row.split() for row in out.splitlines()]
     assert writes(line) == []
 

@@ -39,6 +39,7 @@ async def test_get_and_set(vfdlink, sim, drive):
     status, out, err = await vfdlink("params", "set", *drive, "P0-15=1", "A0-05=3", "--persist")
     assert (status, out, sim.eeprom_writes) == (1, "A0-05 = 3\n", 1)
     assert "refused 1 for P0-15" in err
+    assert "without its point" in err
 
 
 @pytest.mark.parametrize(

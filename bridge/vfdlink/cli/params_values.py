@@ -29,14 +29,13 @@ async def show(session: Session, names: Sequence[str], as_json: bool, drive: Dri
     if as_json:
         say_json({setting.name: setting.as_dict() for setting in settings})
     else:
-        say("\n".join(map(_line, settings)))
+        _say(settings)
 
 
 async def change(session: Session, values: dict[str, str], persist: bool, drive: Drive) -> None:
     """Do what `params set` does."""
     report = await session.unlocked(drive, lambda keypad: keypad.set(values, persist=persist))
-    for setting in report.written.values():
-        say(_line(setting))
+    _say(list(report.written.values()))
     if report.written and not persist:
         tell("This lasts until the drive loses power. Add --persist to keep it.")
     check(report)
@@ -51,6 +50,13 @@ def check(report: Report) -> None:
     lines += [str(report.error)] if report.error else []
     lines += [f"Not written: {', '.join(skipped)}."] if skipped else []
     raise Failure("\n".join(lines))
+
+
+def _say(settings: Sequence[Setting]) -> None:
+    for setting in settings:
+        say(_line(setting))
+    if not all(setting.label for setting in settings):
+        tell("A value without a unit is the keypad's number without its point: 50.00 is 5000.")
 
 
 def _line(setting: Setting) -> str:

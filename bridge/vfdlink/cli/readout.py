@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from vfdbus import Drive, DriveOptions, VfdError
+from vfdbus.line import PortKind
 
 from ..state import stamped, state_of
 from .lifetime import Interrupted, unless_ending
@@ -32,7 +33,9 @@ async def read_out(
 
 def heading(drive: Drive) -> list[str]:
     """Say which drive this is, and what problems it has."""
-    place = f"at address {drive.address} on {drive.line.port} ({drive.line.settings})"
+    place = f"at address {drive.address} on {drive.line.port}"
+    if drive.line.port.kind not in (PortKind.SOCKET, PortKind.MODBUS):  # Or they are a guess.
+        place += f" ({drive.line.settings})"
     return [f"{drive.profile.name} {place}", *map(str, drive.problems.values())]
 
 
