@@ -20,6 +20,7 @@ FOLDER = Path(__file__).resolve().parent.parent / "custom_components/vfdlink"
 _PLATFORMS = {
     Role.BUTTON: "button",
     Role.CHOICE: "select",
+    Role.EVENT: "event",
     Role.FLAG: "binary_sensor",
     Role.NUMBER: "number",
     Role.SENSOR: "sensor",
@@ -88,6 +89,8 @@ def _entities() -> dict[str, Any]:
         ):
             entity = platforms.setdefault(_PLATFORMS[feature.role], {}).setdefault(feature.id, {})
             _agree(entity, "name", feature.key.label)
+            if feature.role is Role.EVENT:
+                entity = entity.setdefault("state_attributes", {}).setdefault("event_type", {})
             for word, text in feature.choices.items():
                 _agree(entity.setdefault("state", {}), word, text)
     return platforms

@@ -13,6 +13,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .const import DOMAIN
 from .errors import raise_unless_ok
+from .jitter import Motion
 from .lib.vfdbus import Drive
 from .lib.vfdbus.drive import Feature, Role, Value
 from .lib.vfdbus.notices import Notice
@@ -44,6 +45,7 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
             model=profile.name.removeprefix(f"{profile.manufacturer} "),
         )
         self._explained: Mapping[str, Notice] = {}
+        self.motion = Motion()
         self._plate: tuple[Value, Value] = (None, None)
 
     @callback
@@ -67,6 +69,7 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
 
     @callback
     def _changed(self) -> None:
+        self.motion.observe(self.drive.readings, self.hass.loop.time())
         self.async_update_listeners()
         self._note_plate()
         # A fault has a sensor of its own. The others would only show as "Problem".

@@ -13,6 +13,7 @@ from .lib.vfdbus.drive import Feature, Role, Value
 PLATFORMS = {
     Role.BUTTON: Platform.BUTTON,
     Role.CHOICE: Platform.SELECT,
+    Role.EVENT: Platform.EVENT,
     Role.FLAG: Platform.BINARY_SENSOR,
     Role.NUMBER: Platform.NUMBER,
     Role.SENSOR: Platform.SENSOR,
@@ -97,6 +98,11 @@ class DriveEntity(CoordinatorEntity[DriveCoordinator]):
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
+        self.show()
+
+    @callback
+    def show(self) -> None:
+        """Write the state, unless it is the one last written."""
         shown = (self.available, self.state, self.capability_attributes)
         if shown != self._written:
             self._written = shown

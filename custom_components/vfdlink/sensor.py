@@ -1,5 +1,6 @@
 """A drive's readings."""
 
+import math
 from typing import override
 
 from homeassistant.components.sensor import (
@@ -8,10 +9,11 @@ from homeassistant.components.sensor import (
     SensorEntityDescription,
     SensorStateClass,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util.enum import try_parse_enum
 
+from . import jitter
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import DriveEntity, described
 from .lib.vfdbus.drive import Feature, Role, Value
@@ -25,7 +27,10 @@ async def async_setup_entry(
 ) -> None:
     """Add the entities of one drive."""
     coordinator = entry.runtime_data
-    add_entities(DriveSensor(coordinator, feature) for feature in coordinator.features(Role.SENSOR))
+    add_entities(
+        (AnalogSensor if feature.analog else DriveSensor)(coordinator, feature)
+        for feature in coordinator.features(Role.SENSOR)
+    )
 
 
 class DriveSensor(DriveEntity, SensorEntity):
@@ -39,6 +44,27 @@ class DriveSensor(DriveEntity, SensorEntity):
     @override
     def native_value(self) -> Value:
         return self.reading
+
+
+class AnalogSensor(DriveSensor):
+    """Shows a real change at once, and jitter only now and then."""
+
+    _shown: Value = None
+    _shown_at = -math.inf
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        reading, now = self.reading, self.hass.loop.time()
+        if reading != self._shown:
+            if not (
+                self.coordinator.motion.moving(now)
+                or now - self._shown_at >= jitter.QUIET_SECONDS
+                or jitter.leaps(self._shown, reading, self.feature.decimals or 0)
+            ):
+                return
+            self._shown, self._shown_at = reading, now
+        self.show()
 
 
 def _description(feature: Feature) -> SensorEntityDescription:

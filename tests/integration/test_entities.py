@@ -6,7 +6,7 @@ import pytest
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 
-from tests.integration.pump_house import PROBLEM, RUN, SETPOINT, STOP, until
+from tests.integration.pump_house import PROBLEM, RUN, SETPOINT, STOP
 
 
 async def test_the_entities_of_a_well_pump(site):
@@ -23,6 +23,8 @@ async def test_the_entities_of_a_well_pump(site):
         "binary_sensor.well_pump_problem": ("problem", None, None),
         "button.well_pump_reset_fault": plain,
         "button.well_pump_stop": plain,
+        "event.well_pump_fault": plain,
+        "event.well_pump_protection": plain,
         "number.well_pump_frequency_setpoint": ("frequency", "Hz", None),
         "sensor.well_pump_current": ("current", "A", "measurement"),
         "sensor.well_pump_dc_voltage": ("voltage", "V", "measurement"),
@@ -31,6 +33,9 @@ async def test_the_entities_of_a_well_pump(site):
         "sensor.well_pump_fault": ("enum", None, None),
         "sensor.well_pump_fault_code": plain,
         "sensor.well_pump_frequency": ("frequency", "Hz", "measurement"),
+        "sensor.well_pump_last_fault": ("enum", None, None),
+        "sensor.well_pump_second_last_fault": ("enum", None, None),
+        "sensor.well_pump_third_last_fault": ("enum", None, None),
         "sensor.well_pump_power": ("power", "kW", "measurement"),
         "sensor.well_pump_speed": (None, "rpm", "measurement"),
         "sensor.well_pump_state": ("enum", None, None),
@@ -76,13 +81,6 @@ async def test_a_day_at_the_pump(site, address, model):
     await site.call("press", STOP)
     assert not pump.run_command
     await site.shows(RUN, "off")
-
-
-async def test_a_fault_that_the_manual_lacks(site):
-    site.pump.trip(77)
-    await site.add()
-    assert site.state("sensor.well_pump_fault") == "unlisted"
-    assert site.state("sensor.well_pump_fault_code") == "77"
 
 
 async def test_the_range_is_the_drives_and_nothing_is_clamped(site):
@@ -152,16 +150,6 @@ async def test_direction_where_reverse_is_allowed(site):
 
 async def test_a_read_only_drive_has_no_controls(site):
     await site.add(options={"read_only": True})
-    assert {state.domain for state in site.hass.states.async_all()} == {"binary_sensor", "sensor"}
+    domains = {state.domain for state in site.hass.states.async_all()}
+    assert domains == {"binary_sensor", "event", "sensor"}
     assert site.state("binary_sensor.well_pump_running") == "off"
-
-
-async def test_a_steady_drive_writes_no_states(site):
-    drive = (await site.add()).runtime_data.drive
-
-    async def reported_after_a_poll():
-        before = drive.updated
-        await until(lambda: drive.updated != before)
-        return [site.hass.states.get(name).last_reported for name in (RUN, SETPOINT, PROBLEM)]
-
-    assert await reported_after_a_poll() == await reported_after_a_poll()

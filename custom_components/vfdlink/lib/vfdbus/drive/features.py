@@ -10,7 +10,7 @@ from ..profiles import Key, Profile
 from ..profiles.schema import STATES
 from .command import command_words, settable_keys
 from .options import DriveOptions
-from .readings import reading_keys
+from .readings import FAULT_CODES, reading_keys
 from .values import decimals
 
 _BUTTON_JOG = 2.0
@@ -25,6 +25,7 @@ class Role(StrEnum):
     NUMBER = "number"
     CHOICE = "choice"
     BUTTON = "button"
+    EVENT = "event"
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,13 @@ class Feature:
     press: object = None
     """The value that a button sends."""
     choices: Mapping[str, str] = field(default_factory=dict)
-    """Each value that it can have, with its English text."""
+    """Each value that it can have, or each type of its events, with the English text."""
     decimals: int | None = None
+
+    @property
+    def analog(self) -> bool:
+        """Whether it is a quantity, in which a small change means little. A code is not."""
+        return self.role is Role.SENSOR and not self.choices and "code" not in self.id.split("_")
 
 
 def features(profile: Profile, options: DriveOptions) -> tuple[Feature, ...]:
@@ -54,7 +60,17 @@ def features(profile: Profile, options: DriveOptions) -> tuple[Feature, ...]:
     shown = (
         _display(profile, key) for key in reading_keys(profile, options) if key not in operated
     )
-    return (*controls, *shown, Feature(Role.FLAG, "problem", profile.keys["problem"]))
+    problem = Feature(Role.FLAG, "problem", profile.keys["problem"])
+    return (*controls, *shown, problem, *_events(profile, options))
+
+
+def _events(profile: Profile, options: DriveOptions) -> Iterator[Feature]:
+    if "fault_code" in profile.readings:
+        faults = {"fault": "Fault", "fault_cleared": "Fault cleared"}
+        yield Feature(Role.EVENT, "fault", profile.keys["fault"], choices=faults)
+    if not options.read_only:
+        alarms = {"stop_given_up": "Stop not delivered", "still_running": "Stop not obeyed"}
+        yield Feature(Role.EVENT, "protection", Key("Protection"), choices=alarms)
 
 
 def _display(profile: Profile, name: str) -> Feature:
@@ -62,7 +78,7 @@ def _display(profile: Profile, name: str) -> Feature:
     feature = Feature(Role.SENSOR, name, profile.keys[name], reading=name)
     if name == "running" or (source and source.bit is not None):
         return replace(feature, role=Role.FLAG)
-    if name == "fault":
+    if name in FAULT_CODES:
         faults = (profile.fault(0), *profile.faults.values(), profile.fault(-1))
         return replace(feature, choices={fault.slug: fault.text for fault in faults})
     if words := STATES if name == "state" else source and source.values and source.values.values():

@@ -8,15 +8,20 @@ from .values import Value, Values
 
 _FIRST = ("state", "running", "frequency", "setpoint", "speed", "current", "fault", "fault_code")
 
+FAULT_CODES = {"fault": "fault_code"} | {
+    f"last_fault_{age}": f"last_fault_code_{age}" for age in (1, 2, 3)
+}
+"""Each key that names a fault, with the key of its number."""
+
 
 def reading_keys(profile: Profile, options: DriveOptions) -> tuple[str, ...]:
     """Return the keys that a drive has, whether or not their values are known just now."""
     keys = {*profile.readings, "state", "running"}
-    if "fault_code" in keys:
-        keys.add("fault")
+    keys |= {name for name, code in FAULT_CODES.items() if code in keys}
     if options.rated_speed or "rated_speed" in profile.settings:
         keys.add("speed")
-    return tuple(key for key in dict.fromkeys((*_FIRST, *profile.readings)) if key in keys)
+    order = dict.fromkeys((*_FIRST, *profile.readings, *FAULT_CODES))
+    return tuple(key for key in order if key in keys)
 
 
 def take_readings(
@@ -35,11 +40,12 @@ def take_readings(
             readings["state"] = "reverse"
         if "speed" in readings and not profile.readings["speed"].signed:
             readings["speed"] = None  # A drive that signs its frequency may sign this too.
-    if "fault_code" in readings:
-        code = values.number("fault_code")
-        readings["fault"] = None if code is None else profile.fault(int(code)).slug
-        if code:
-            readings["state"] = "fault"
+    for name, key in FAULT_CODES.items():
+        if key in readings:
+            code = readings[key]
+            readings[name] = None if code is None else profile.fault(int(code)).slug
+    if readings.get("fault_code"):
+        readings["state"] = "fault"
     if "speed" not in readings and (options.rated_speed or "rated_speed" in profile.settings):
         readings["speed"] = _speed(profile, options, values)
     return readings

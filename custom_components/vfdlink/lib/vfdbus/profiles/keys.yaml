@@ -17,9 +17,13 @@ temperature: {label: Temperature, unit: °C, quantity: temperature, diagnostic: 
 energy: {label: Energy, unit: kWh, quantity: energy, counter: true}
 run_time: {label: Drive run time, unit: h, quantity: duration, counter: true, diagnostic: true}
 
-last_fault_1: {label: Last fault code, rare: true, diagnostic: true}
-last_fault_2: {label: Second last fault code, rare: true, diagnostic: true}
-last_fault_3: {label: Third last fault code, rare: true, diagnostic: true}
+# A profile gives the codes, and their names follow from its faults.
+last_fault_code_1: {label: Last fault code, rare: true, diagnostic: true}
+last_fault_code_2: {label: Second last fault code, rare: true, diagnostic: true}
+last_fault_code_3: {label: Third last fault code, rare: true, diagnostic: true}
+last_fault_1: {label: Last fault, diagnostic: true}
+last_fault_2: {label: Second last fault, diagnostic: true}
+last_fault_3: {label: Third last fault, diagnostic: true}
 
 relay1: {label: Relay 1}
 relay2: {label: Relay 2}

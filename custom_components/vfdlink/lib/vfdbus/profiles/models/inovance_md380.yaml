@@ -192,9 +192,9 @@ readings:
   temperature: {register: P7-07, signed: true, min: -40, max: 150, pace: slow}
   run_time: {register: P7-09, pace: slow}
   energy: {register: P7-14, pace: slow}
-  last_fault_1: {register: P9-16}
-  last_fault_2: {register: P9-15}
-  last_fault_3: {register: P9-14}
+  last_fault_code_1: {register: P9-16}
+  last_fault_code_2: {register: P9-15}
+  last_fault_code_3: {register: P9-14}
 
 # Never a value above 7: on older firmware, 8 starts the motor.
 commands:
