@@ -18,9 +18,10 @@ from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import PLATFORMS, remove_stale_entities
 from .errors import Obstacle, translated
 from .lib.vfdbus import Drive, DriveOptions, LineSettings, Profile, VfdError
-from .lib.vfdbus.line import Port
+from .lib.vfdbus.line import Port, PortKind
 from .lib.vfdbus.notices import Notice
 from .lines import shared_lines
+from .shared_link import register_drive
 from .storage import MemoryStore
 
 
@@ -36,6 +37,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
         line = await held.enter_async_context(shared_lines(hass).use(port, settings))
     except Obstacle as error:
         raise translated(ConfigEntryNotReady, error.notice) from None
+    if port.kind is PortKind.MODBUS:
+        register_drive(hass, entry, line.port, entry.data[CONF_ADDRESS])
     memory = await held.enter_async_context(MemoryStore(hass, entry))
     drive = await held.enter_async_context(
         Drive(

@@ -1,8 +1,10 @@
-"""Adds a drive: ask where it is, scan, show what was found, and only then save."""
+"""Adds or moves a drive: ask where it is, scan, show what was found, and only then save."""
 
 import asyncio
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any, override
 
 import probatio
@@ -15,15 +17,20 @@ from .catalogue import Catalogue, load_catalogue
 from .const import CONF_BAUDRATE, CONF_FORMAT, DOMAIN
 from .errors import Obstacle
 from .findings import CONF_CONTROL, CONF_DRIVE, NAME_FORM, describe, pick_form, suggestion_form
-from .form import drive_form, read_answers
+from .form import drive_form, moving_form, read_answers
 from .lib.vfdbus import Profile, VfdError
 from .lib.vfdbus.commissioning import Progress
+from .lib.vfdbus.line import Port
 from .lib.vfdbus.notices import Notice
+from .moving import forget_drive, is_in_the_way, owes_stop, paused
 from .options_flow import DriveOptionsFlow
-from .search import Found, Neighbours, Query, find_drives, misfit, neighbours_on
-from .wording import Wording
+from .search import Found, Query, find_drives, misfit, neighbours_on
+from .wording import Wording, literal
 
 _LOGGER = logging.getLogger(__name__)
+
+# The library's advice for these is for someone at a shell.
+_OWN_ADVICE = {"port_denied": "adapter_denied", "port_missing": "adapter_missing"}
 
 
 class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -39,6 +46,7 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
 
     def __init__(self) -> None:
         self._answers: dict[str, Any] = {}
+        self._moved: ConfigEntry | None = None
         self._error: Notice | None = None
         self._search: asyncio.Task[None] | None = None
 
@@ -51,28 +59,32 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
     @override
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Ask where the drive is. A failed scan comes back here."""
-        self._catalogue = catalogue = await load_catalogue(self.hass)
-        if user_input is not None:
-            self._answers, self._error = user_input, None
-            try:
-                self._query = query = read_answers(user_input, catalogue)
-            except (Obstacle, VfdError) as error:
-                self._error = error.notice
-            else:
-                neighbours = await neighbours_on(self.hass, query.port)
-                if query.address in neighbours.addresses(query.profiles, catalogue.profiles):
-                    raise AbortFlow("already_configured")
-                return await self.async_step_search()
-        # An error is shown as one line of plain text, so a checklist goes into the description.
-        notes = [Notice.of("profile_left_out", error=error) for error in catalogue.broken.values()]
-        if self._error and self._error.code.startswith("nothing_"):
-            notes.append(self._error)
-        wording = await Wording.load(self.hass)
-        return self._form(
-            "user",
-            self.add_suggested_values_to_schema(drive_form(catalogue.profiles), self._answers),
-            self._error,
-            notes="\n\n".join(map(wording.markdown, notes)),
+        self._catalogue = await load_catalogue(self.hass)
+        if user_input is not None and await self._accept(user_input):
+            return await self.async_step_search()
+        broken = self._catalogue.broken.values()
+        notes = [Notice.of("profile_left_out", error=error) for error in broken]
+        return await self._first_form("user", drive_form(self._catalogue.profiles), notes)
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask where a drive is now. Its entry, and so its history, stays."""
+        self._moved = entry = self._get_reconfigure_entry()
+        self._catalogue = await load_catalogue(self.hass)
+        try:
+            profile = self._catalogue.profile(entry.data[CONF_MODEL])
+        except Obstacle as error:
+            notice = (await Wording.load(self.hass)).markdown(error.notice)
+            return self.async_abort(reason="no_model", description_placeholders={"reason": notice})
+        if user_input is not None and await self._accept({**user_input, CONF_MODEL: profile.id}):
+            return await self.async_step_search()
+        return await self._first_form(
+            "reconfigure",
+            moving_form(profile, entry.data),
+            [],
+            drive=literal(entry.title),
+            kind=literal(profile.name),
         )
 
     async def async_step_search(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
@@ -90,7 +102,8 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
                 progress_task=self._search,
             )
         self._search = None
-        return self.async_show_progress_done(next_step_id="user" if self._error else "pick")
+        back, on = ("reconfigure", "move") if self._moved else ("user", "pick")
+        return self.async_show_progress_done(next_step_id=back if self._error else on)
 
     async def async_step_pick(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Let the user choose, if more than one device answered."""
@@ -124,11 +137,48 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
         schema = suggestion_form(matches, vouched=bool(self._answers.get(CONF_MODEL)))
         return self._last_form("suggestion", schema, user_input)
 
-    async def _find(self) -> None:
+    async def async_step_move(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Save the new place, unless a stop would go to a drive that it was not meant for."""
+        return await self._move(same_drive=None)
+
+    async def async_step_same_drive(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Save the new place, and take the stop along."""
+        return await self._move(same_drive=True)
+
+    async def async_step_other_drive(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Save the new place, and leave the stop behind."""
+        return await self._move(same_drive=False)
+
+    async def _accept(self, answers: dict[str, Any]) -> bool:
+        self._answers, self._error = answers, None
         try:
-            self._all_found = await find_drives(
-                self.hass, self._query, self._catalogue.profiles, self._progressed
-            )
+            query = read_answers(answers, self._catalogue)
+        except (Obstacle, VfdError) as error:
+            self._error = error.notice
+            return False
+        port = await self._vacant(query.port, query.address, query.profiles)
+        self._query = replace(query, port=port, entry=self._moved)
+        return True
+
+    async def _vacant(self, port: Port, address: int | None, profiles: Sequence[Profile]) -> Port:
+        """Return the port as it is to be stored, or end the flow if the place is another's."""
+        neighbours = await neighbours_on(self.hass, port, self._moved)
+        if address in neighbours.addresses(profiles, self._catalogue.profiles):
+            raise AbortFlow("already_configured")
+        return neighbours.port
+
+    async def _find(self) -> None:
+        hass, query = self.hass, self._query
+        try:
+            pause = query.entry and await is_in_the_way(hass, query.entry, query)
+            async with paused(hass, query.entry) if query.entry and pause else nullcontext():
+                self._all_found = await find_drives(
+                    hass, query, self._catalogue.profiles, self._progressed
+                )
         except (Obstacle, VfdError) as error:
             self._error = error.notice
         except Exception:  # The dialog would otherwise spin for ever.
@@ -142,23 +192,51 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
     async def _add(
         self, name: str, profile: Profile, options: Mapping[str, Any]
     ) -> ConfigFlowResult:
-        port, finding = self._found.port, self._found.finding
-        # Another dialog may have added it meanwhile, even while the port is being looked up.
-        entries = (await neighbours_on(self.hass, port)).entries
-        latest = [e for e in self._async_current_entries(False) if e.data[CONF_PORT] == port.url]
-        neighbours = Neighbours([*entries, *latest])
-        if finding.address in neighbours.addresses([profile], self._catalogue.profiles):
-            raise AbortFlow("already_configured")
-        return self.async_create_entry(
-            title=name,
-            data={
-                CONF_PORT: port.url,
-                CONF_ADDRESS: finding.address,
-                CONF_MODEL: profile.id,
-                CONF_BAUDRATE: finding.settings.baudrate,
-                CONF_FORMAT: finding.settings.format,
-            },
-            options=options,
+        place = await self._place(self._found, profile)
+        return self.async_create_entry(title=name, data=place, options=options)
+
+    async def _move(self, *, same_drive: bool | None) -> ConfigFlowResult:
+        entry, found = self._get_reconfigure_entry(), self._all_found[0]
+        old = Port.parse(entry.data[CONF_PORT]), entry.data[CONF_ADDRESS]
+        doubtful = same_drive is None and old != (found.port, found.finding.address)
+        # While it is paused, no further stop can be asked for.
+        async with paused(self.hass, entry):
+            if doubtful and await owes_stop(self.hass, entry):
+                return self.async_show_menu(
+                    step_id="move",
+                    menu_options=["same_drive", "other_drive"],
+                    description_placeholders={**describe(found), "drive": literal(entry.title)},
+                )
+            place = await self._place(found, found.finding.matches[0])
+            self.hass.config_entries.async_update_entry(entry, data={**entry.data, **place})
+            if same_drive is False:
+                await forget_drive(self.hass, entry)
+        return self.async_abort(reason="reconfigure_successful")
+
+    async def _place(self, found: Found, profile: Profile) -> dict[str, Any]:
+        """Return an entry's data. Save it before the next await, or another dialog may be first."""
+        finding = found.finding
+        return {
+            CONF_PORT: (await self._vacant(found.port, finding.address, [profile])).url,
+            CONF_ADDRESS: finding.address,
+            CONF_MODEL: profile.id,
+            CONF_BAUDRATE: finding.settings.baudrate,
+            CONF_FORMAT: finding.settings.format,
+        }
+
+    async def _first_form(
+        self, step: str, schema: probatio.Schema, notes: list[Notice], **details: str
+    ) -> ConfigFlowResult:
+        # An error is shown as one line of plain text, so a checklist goes into the description.
+        if self._error and self._error.code.startswith("nothing_"):
+            notes = [*notes, self._error]
+        wording = await Wording.load(self.hass)
+        return self._form(
+            step,
+            self.add_suggested_values_to_schema(schema, self._answers),
+            self._error,
+            notes="\n\n".join(map(wording.markdown, notes)),
+            **details,
         )
 
     def _form(
@@ -167,7 +245,7 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_show_form(
             step_id=step,
             data_schema=schema,
-            errors={"base": error.code} if error else None,
+            errors={"base": _OWN_ADVICE.get(error.code, error.code)} if error else None,
             description_placeholders={**details, **(error.details if error else {})},
             last_step=False,
         )

@@ -9,7 +9,8 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
-    TextSelector,
+    Selector,
+    SerialPortSelector,
 )
 
 from .catalogue import Catalogue
@@ -26,23 +27,33 @@ _BAUDRATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 
 def drive_form(profiles: Mapping[str, Profile]) -> probatio.Schema:
     """Return the form. Only the port has to be filled in."""
-    return probatio.Schema(
-        {
-            probatio.Required(CONF_PORT): TextSelector(),
-            probatio.Optional(CONF_ADDRESS): NumberSelector(
-                NumberSelectorConfig(
-                    min=min(profile.addresses[0] for profile in profiles.values()),
-                    max=max(profile.addresses[-1] for profile in profiles.values()),
-                    mode=NumberSelectorMode.BOX,
-                )
-            ),
-            probatio.Optional(CONF_MODEL): Dropdown({p.id: p.name for p in profiles.values()}),
-            probatio.Optional(CONF_BAUDRATE): Dropdown(
-                {str(rate): str(rate) for rate in _BAUDRATES}, custom_value=True
-            ),
-            probatio.Optional(CONF_FORMAT): Dropdown({name: name for name in FORMATS}),
-        }
-    )
+    fields = _fields(profiles)
+    port = {probatio.Required(CONF_PORT): fields.pop(CONF_PORT)}
+    return probatio.Schema({**port, **{probatio.Optional(n): f for n, f in fields.items()}})
+
+
+def moving_form(profile: Profile, present: Mapping[str, Any]) -> probatio.Schema:
+    """Return the form for a drive that has been added. What is not sent stays as it is."""
+    fields = _fields({profile.id: profile})
+    del fields[CONF_MODEL]
+    shown = {**present, CONF_BAUDRATE: str(present[CONF_BAUDRATE])}
+    return probatio.Schema({probatio.Required(n, default=shown[n]): f for n, f in fields.items()})
+
+
+def _fields(profiles: Mapping[str, Profile]) -> dict[str, Selector[Any]]:
+    return {
+        CONF_PORT: SerialPortSelector(),
+        CONF_ADDRESS: NumberSelector(
+            NumberSelectorConfig(
+                min=min(profile.addresses[0] for profile in profiles.values()),
+                max=max(profile.addresses[-1] for profile in profiles.values()),
+                mode=NumberSelectorMode.BOX,
+            )
+        ),
+        CONF_MODEL: Dropdown({p.id: p.name for p in profiles.values()}),
+        CONF_BAUDRATE: Dropdown({str(rate): str(rate) for rate in _BAUDRATES}, custom_value=True),
+        CONF_FORMAT: Dropdown({name: name for name in FORMATS}),
+    }
 
 
 def read_answers(answers: Mapping[str, Any], catalogue: Catalogue) -> Query:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from homeassistant.core import HomeAssistant
@@ -13,6 +13,8 @@ from .errors import Obstacle
 from .esphome_support import enable_esphome
 from .lib.vfdbus import Line, LineSettings
 from .lib.vfdbus.line import Port, PortKind
+from .shared_link import SharedLink
+from .spellings import find_port
 
 _LINES: HassKey[SharedLines] = HassKey(DOMAIN)
 
@@ -22,20 +24,6 @@ def shared_lines(hass: HomeAssistant) -> SharedLines:
     if _LINES not in hass.data:
         hass.data[_LINES] = SharedLines(hass)
     return hass.data[_LINES]
-
-
-async def find_port(hass: HomeAssistant, port: Port, among: Iterable[Port]) -> Port | None:
-    """Return the port that is another spelling of this one, if there is any.
-
-    Identities are never kept: where a link points changes whenever an adapter is replugged.
-    """
-    others = tuple(among)
-
-    def find() -> Port | None:
-        identity = port.identity()
-        return next((other for other in others if other.identity() == identity), None)
-
-    return await hass.async_add_executor_job(find) if others else None
 
 
 class SharedLines:
@@ -62,7 +50,9 @@ class SharedLines:
         async with self._lock:
             line = await self._find(port)
             if line is None:
-                line = self._lines[port] = Line(port, settings)
+                shared = port.kind is PortKind.MODBUS
+                link = SharedLink(self._hass, port, settings) if shared else None
+                line = self._lines[port] = Line(port, settings, link=link)
             elif line.port.kind is not port.kind:
                 raise Obstacle("kind_conflict", port=port, present=line.port)
             elif line.settings != settings:

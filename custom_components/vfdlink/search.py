@@ -15,7 +15,8 @@ from .lib.vfdbus.drive import Value
 from .lib.vfdbus.errors import NoReply, WrongModel
 from .lib.vfdbus.line import Port
 from .lib.vfdbus.notices import Notice
-from .lines import find_port, shared_lines
+from .lines import shared_lines
+from .spellings import find_port, with_known_host
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Query:
     address: int | None
     baudrate: int | None
     format: str | None
+    entry: ConfigEntry | None = None
+    """The drive's own entry, if it is being moved."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Found:
 class Neighbours:
     """The drives that are already set up on a port."""
 
+    port: Port
+    """With its host written as they have it."""
     entries: Sequence[ConfigEntry]
 
     @property
@@ -64,15 +69,21 @@ class Neighbours:
         }
 
 
-async def neighbours_on(hass: HomeAssistant, port: Port) -> Neighbours:
+async def neighbours_on(
+    hass: HomeAssistant, port: Port, but: ConfigEntry | None = None
+) -> Neighbours:
     """An entry has no unique id to go by: a port's identity lasts only until the next replug."""
-    return Neighbours(
-        [
-            entry
-            for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-            if await find_port(hass, port, [Port.parse(entry.data[CONF_PORT])])
-        ]
-    )
+
+    def places() -> list[tuple[ConfigEntry, Port]]:
+        entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+        return [(e, Port.parse(e.data[CONF_PORT])) for e in entries if e is not but]
+
+    while True:
+        before = places()
+        known = await with_known_host(port, (other for _, other in before))
+        entries = [entry for entry, other in before if await find_port(hass, known, [other])]
+        if places() == before:  # Or else another dialog has saved while we looked.
+            return Neighbours(known, entries)
 
 
 async def find_drives(
@@ -84,7 +95,7 @@ async def find_drives(
     """Return the new devices, of which one at least is a drive. Raises `VfdError` or `Obstacle`."""
     lines = shared_lines(hass)
     async with await lines.scan_lock(query.port):
-        neighbours = await neighbours_on(hass, query.port)
+        neighbours = await neighbours_on(hass, query.port, query.entry)
         taken, in_use = neighbours.addresses(query.profiles, known), neighbours.settings
         wanted = USUAL_ADDRESSES if query.address is None else [query.address]
         scan = Scan(

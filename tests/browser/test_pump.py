@@ -21,6 +21,8 @@ async def test_add_a_drive_and_run_it(home_assistant, page, tmp_path):
         await page.goto(f"{home_assistant.url}/config/integrations/dashboard/add?domain=vfdlink")
         await page.get_by_role("button", name="OK", exact=True).click()
         dialog = page.locator("dialog-data-entry-flow")
+        await dialog.locator("ha-selector-serial_port ha-picker-field").click()
+        await page.get_by_text("Enter manually", exact=True).last.click()
         port = dialog.get_by_role("textbox").first
         submit = dialog.get_by_role("button", name=re.compile("Next|Submit"))
         await port.fill(gateway.url.replace("socket", "tcp"))

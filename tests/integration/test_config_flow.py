@@ -107,13 +107,13 @@ async def test_a_modbus_gateway_and_the_factory_dialect(site):
 
 async def test_a_serial_port_that_is_missing_busy_or_forbidden(site, tmp_path):
     port = str(tmp_path / "adapter")
-    assert explanation(await site.search(port=port), "port_missing")
+    assert explanation(await site.search(port=port), "adapter_missing")
     async with await serve_pty(site.line, port):
         with serialx.Serial(port, baudrate=BAUDRATE, exclusive=True):
             assert explanation(await site.search(port=port), "port_busy")
         # No file mode keeps root out, and tests may run as root.
         with patch("serialx.create_serial_connection", side_effect=OSError(errno.EACCES, "")):
-            assert "dialout" in explanation(await site.search(port=port), "port_denied")
+            assert "dialout" in explanation(await site.search(port=port), "adapter_denied")
 
 
 async def test_the_stable_name_is_stored_and_no_spelling_adds_it_again(site, tmp_path, monkeypatch):

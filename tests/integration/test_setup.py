@@ -2,11 +2,8 @@
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
 
 from tests.integration.pump_house import RUN, SETPOINT, until
-from vfdsim import serve_socket
 
 BOOSTER = {"address": 2, "model": "inovance_md320"}
 
@@ -54,23 +51,6 @@ async def test_an_entry_that_cannot_work_says_why(site, details, reason):
     await site.hass.config_entries.async_setup(entry.entry_id)
     assert entry.state is ConfigEntryState.SETUP_ERROR
     assert reason in entry.reason
-
-
-async def test_ids_survive_another_port_and_address(site):
-    hass, entry = site.hass, await site.add()
-
-    def ids():
-        devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
-        return set(er.async_get(hass).entities), [device.id for device in devices]
-
-    before = ids()
-    site.pump.set("Pd-02", 7)
-    async with await serve_socket(site.line) as other:
-        moved = {**entry.data, "port": other.url, "address": 7}
-        hass.config_entries.async_update_entry(entry, data=moved)
-        await hass.config_entries.async_reload(entry.entry_id)
-        await site.shows(RUN, "off")
-    assert ids() == before
 
 
 async def test_the_setpoint_outlasts_a_power_cut_and_goes_with_the_entry(site, hass_storage):

@@ -21,7 +21,7 @@ from .port import LineSettings, Port, PortKind
 Opener = Callable[[asyncio.Protocol], Awaitable[object]]
 """Opens a transport, and makes the protocol's connection with it."""
 
-_OPEN_SECONDS = 3.0
+OPEN_SECONDS = 3.0
 _UNSENT_MILLISECONDS = 2500
 
 
@@ -87,7 +87,7 @@ class PortOpener:
 
     async def __call__(self, protocol: asyncio.Protocol) -> None:
         try:
-            async with asyncio.timeout(_OPEN_SECONDS):
+            async with asyncio.timeout(OPEN_SECONDS):
                 if self._port.kind in (PortKind.SOCKET, PortKind.MODBUS):
                     await self._open_socket(protocol)
                 else:
@@ -101,12 +101,7 @@ class PortOpener:
         transport, _ = await asyncio.get_running_loop().create_connection(
             lambda: protocol, self._port.host, self._port.number
         )
-        sock = transport.get_extra_info("socket")
-        with contextlib.suppress(OSError):  # The gateway may have hung up already.
-            linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
-            sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
-            if option := getattr(socket, "TCP_USER_TIMEOUT", None):
-                sock.setsockopt(socket.IPPROTO_TCP, option, _UNSENT_MILLISECONDS)
+        drop_unsent_bytes(transport)
 
     async def _open_serial(self, protocol: asyncio.Protocol) -> None:
         loop = asyncio.get_running_loop()
@@ -141,6 +136,16 @@ class PortOpener:
         if port.remote and isinstance(error, OSError):
             return PortError("port_unreachable", port=port, reason=reason)
         return PortError("port_failed", port=port, settings=self._settings, reason=reason)
+
+
+def drop_unsent_bytes(transport: asyncio.BaseTransport) -> None:
+    """Have the kernel give up bytes that it cannot deliver soon, or before the socket closes."""
+    sock = transport.get_extra_info("socket")
+    with contextlib.suppress(OSError):  # The gateway may have hung up already.
+        linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+        if option := getattr(socket, "TCP_USER_TIMEOUT", None):
+            sock.setsockopt(socket.IPPROTO_TCP, option, _UNSENT_MILLISECONDS)
 
 
 def _reason(error: Exception) -> str:

@@ -135,11 +135,12 @@ class Line:
                 _resolve(waiting, error)
             else:
                 _resolve(waiting, answer)
+            self._link.release()
             # Let the caller act on the answer, and queue its next job, before any other is chosen.
             await asyncio.sleep(0)
 
     async def _next(self) -> _Waiting:
-        """Wait until the port is open and quiet, and only then choose what goes out."""
+        """Wait until the port is open, quiet and ours, and only then choose what goes out."""
         loop = asyncio.get_running_loop()
         quiet_by = math.inf
         while True:
@@ -147,7 +148,9 @@ class Line:
             waiting, wake = self._choose(now)
             if waiting is None:
                 quiet_by = math.inf
+                self._link.release()
             elif not self._link.is_open:
+                self._link.release()
                 wake = self._recovery.next_try
                 if wake <= now:
                     await self._recovery.open()
@@ -157,6 +160,7 @@ class Line:
             else:
                 quiet_by = min(quiet_by, now + _LONGEST_GAP_WAIT)
                 wake = min(self._link.quiet_at(waiting.job), quiet_by)
+                wake = max(wake, self._link.claim(waiting.job))
                 if wake <= now:
                     self._remove(waiting)
                     return waiting

@@ -71,6 +71,20 @@ class Link(ABC):
     async def exchange(self, job: Job) -> Reply:
         """Send the request before the first await, and return its reply or raise `NoReply`."""
 
+    async def hang_up(self) -> None:
+        """End a connection that has gone mute, even one that `close` would leave to others."""
+        await self.close()
+
+    def claim(self, job: Job) -> float:
+        """Ask for a wire that others use too, and return until when the job waits for it.
+
+        The alarm rings if it is ours sooner.
+        """
+        return 0.0
+
+    def release(self) -> None:  # noqa: B027
+        """Let the others have the wire, if it is ours."""
+
     def quiet_at(self, job: Job) -> float:
         """Return the time at which the gap before the job has been kept."""
         return 0.0

@@ -63,4 +63,4 @@ class Recovery:
         silence = asyncio.get_running_loop().time() - self._unanswered_since
         if self._unanswered >= 2 and silence >= (_PROBED_IN_VAIN if job.probe else 1.0):
             _LOGGER.debug("%s is mute: connecting anew", link.port)
-            await link.close()
+            await link.hang_up()

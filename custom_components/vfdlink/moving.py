@@ -1,0 +1,55 @@
+"""What it takes to give a drive's entry another port, address or line settings."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import CONF_PORT
+from homeassistant.core import HomeAssistant
+
+from .const import CONF_BAUDRATE, CONF_FORMAT
+from .search import Query, neighbours_on
+from .storage import MemoryStore
+
+_LOGGER = logging.getLogger(__name__)
+
+
+async def is_in_the_way(hass: HomeAssistant, entry: ConfigEntry, query: Query) -> bool:
+    """Whether this entry alone holds the port, and not in the way that is to be tried."""
+    present = (entry.data[CONF_PORT], entry.data[CONF_BAUDRATE], entry.data[CONF_FORMAT])
+    if present == (query.port.url, query.baudrate, query.format):
+        return False
+    users = (await neighbours_on(hass, query.port)).entries
+    return [user for user in users if user.state is ConfigEntryState.LOADED] == [entry]
+
+
+@asynccontextmanager
+async def paused(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[None]:
+    """Unload an entry, and load it again with the data that it has by then, whatever happens."""
+    entries = hass.config_entries
+    try:
+        # A dialog that closes meanwhile must not leave the entry half unloaded.
+        await asyncio.shield(hass.async_create_task(entries.async_unload(entry.entry_id)))
+        yield
+    finally:
+        if entries.async_get_entry(entry.entry_id) and not hass.is_stopping:
+            entries.async_schedule_reload(entry.entry_id)
+
+
+async def owes_stop(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Whether a paused entry would send a stop as soon as it is loaded."""
+    async with MemoryStore(hass, entry) as memory:
+        stop = memory.get("stop")
+    return stop is not None and stop["until"] > time.time()
+
+
+async def forget_drive(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Drop the stop and the setpoint that a paused entry kept for the drive at its old place."""
+    async with MemoryStore(hass, entry) as memory:
+        if memory.get("stop") is not None:
+            _LOGGER.warning("The former drive of %s never got its stop, and may run", entry.title)
+        memory.set("stop", None)
+        memory.set("setpoint", None)
