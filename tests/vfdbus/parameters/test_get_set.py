@@ -255,10 +255,15 @@ async def test_a_binary_sunfar_value_that_reads_two_ways_is_not_guessed(digits, 
         assert [each.raw for each in await Keypad(fresh).get(["F1.1"])] == [word]
 
 
+@pytest.mark.parametrize("digits", [False, True])
 @virtual
-async def test_a_binary_sunfar_value_that_reads_two_ways_is_not_written():
-    async with bench(**SUNFAR, keypad={"F1.1": 7}, interval=600) as b:
+async def test_a_binary_sunfar_takes_every_value_as_it_was_meant(digits):
+    async with bench(**SUNFAR, interval=600) as b:
+        b.sim.binary_digits = digits
         binary = Drive(b.line, b.drive.profile, 1, options=DriveOptions(binary=True))
-        report = await Keypad(binary).set({"F1.1": 16, "F1.2": 15, "F1.3": 256}, persist=True)
-        assert codes(report) == {"F1.1": "parameter_ambiguous"}
-        assert [b.sim.get(name) for name in ("F1.1", "F1.2", "F1.3")] == [7, 15, 256]
+        values = {"F1.1": 16, "F1.2": 15, "F1.3": 256, "F1.4": 255}
+        assert (await Keypad(binary).set(values, persist=True)).ok
+        assert {name: b.sim.get(name) for name in values} == values
+        assert (await binary.command({"setpoint": 2.55, "run": "on"})).status == "ok"
+        await asyncio.sleep(5)
+        assert b.sim.frequency == 2.55

@@ -75,7 +75,10 @@ def binary_frame(text):
 @each_example
 @each_mode
 def test_our_requests_are_the_manuals_but_for_its_dangerous_operation(example, binary):
-    ours = parse_frame(Sunfar(binary=binary).encode(example[0]))
+    protocol = Sunfar(binary=binary)
+    # The drive of the examples spells one digit a byte, as this reply shows.
+    protocol.find(Read(0, 0x1000), binary_frame("00 00 00 00 01 00 00 00 00 03 0E 07"))
+    ours = parse_frame(protocol.encode(example[0]))
     theirs = parse_frame(bytes.fromhex(example[1 + binary]))
     assert (ours.address, ours.code, ours.rest) == (theirs.address, theirs.code, theirs.rest)
     assert (ours.operation, theirs.operation) == ((0x11, 0x11) if ours.code == 4 else (0, 1))

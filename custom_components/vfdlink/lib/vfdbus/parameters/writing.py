@@ -18,8 +18,6 @@ from .standstill import check_standing
 from .survey import Progress
 
 _TRIES = 3
-# Sunfar's manual has 00 00 01 00 for 0x10 in section 4.5, and for 0x100 in section 2.3.
-_TWO_WAYS_IN_BINARY = range(0x10, 0x100)
 
 
 @dataclass(frozen=True)
@@ -75,8 +73,6 @@ class Writer:
     ) -> None:
         self._access = access
         self._wanted = wanted
-        drive = access.drive
-        self._binary = drive.options.binary or drive.profile.protocol.endswith("_binary")
         self._persist = persist
         self._standing = standing
         self._progress = progress
@@ -134,9 +130,6 @@ class Writer:
         access, word, before = self._access, self._wanted[register], self.present[register]
         target = register if self._persist else ram_register(access.drive.profile, register)
         assert target is not None
-        if word in _TWO_WAYS_IN_BINARY and self._binary:
-            self._outcomes[register] = self._notice("parameter_ambiguous", register)
-            return True
         for _ in range(_TRIES):
             if self._standing:
                 await check_standing(access)

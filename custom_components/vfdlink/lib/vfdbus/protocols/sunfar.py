@@ -123,6 +123,10 @@ class Sunfar(Protocol):
             raise ValueError(f"a Sunfar drive cannot have the address {request.address}.")
         digits = [*_to_digits(request.address, 2), *_body(request)]
         if self._binary:
+            two_ways = isinstance(request, Write) and 0x10 <= request.value <= 0xFF
+            if two_ways and not self._answers_in_digits:
+                # 00 00 01 00 is 0x10 in section 4.5 and 0x100 in 2.3, but 00 00 00 10 is clear.
+                digits[-2:] = [0, _from_digits(digits[-2:])]
             return bytes([_BINARY, *digits, *sum(digits).to_bytes(4), _END])
         text = [self._spelling[digit] for digit in digits]
         total = [self._spelling[digit] for digit in _to_digits(sum(text), 4)]
