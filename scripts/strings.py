@@ -64,13 +64,48 @@ _NOTES = {
     ),
     "profile_left_out": "A profile file was left out. {error}",
 }
+# What an action can meet, besides the library's notices.
+_IN_ACTIONS = {
+    "backup_file_failed": (
+        "The backup {file} cannot be read or written ({reason}). "
+        "Check the free space, and the folder {folder} in the config directory."
+    ),
+    "backup_missing": "There is no backup {file} in the config directory.",
+    "backup_name_invalid": (
+        "{file} cannot be the name of a backup. Give a plain name such as well_pump.yaml: "
+        "all backups are kept in the folder {folder} of the config directory."
+    ),
+    "backup_name_taken": (
+        "{file} exists and is not a backup that can be read, so it is not replaced. "
+        "Choose another name."
+    ),
+    "backup_not_plain": (
+        "{file} is not an ordinary file, or is reached through a link, so it is not used."
+    ),
+    "drive_not_loaded": (
+        "{drive} is disabled or could not be set up, so nothing was sent to it. "
+        "See Settings, Devices & services."
+    ),
+    "parameters_not_all_written": "{written} of {total} parameters were written. {reasons}",
+    "restore_incomplete": (
+        "{written} of {total} parameters were restored. {reasons} "
+        "Restore again, or go back by restoring {file}."
+    ),
+    "several_failed": "Several things went wrong. {reasons}",
+    "stop_kind_unknown": (
+        "{kind} is not a kind of stop, so it was taken as the usual one. The kinds are: {kinds}."
+    ),
+    "target_empty": "The target holds no drive for this action. Choose a drive's device or entity.",
+    "target_no_drive": "{target} is not a vfdlink drive. Choose a drive's device or entity.",
+    "target_several": "This action works on one drive at a time. Choose only one.",
+}
 
 
 def updated(strings: Mapping[str, Any]) -> dict[str, Any]:
     """Return the strings with their generated parts made anew."""
     errors = strings["config"]["error"] | _OBSTACLES
     errors |= {code: text for code, text in ENGLISH.items() if code.startswith(_IN_FLOW)}
-    messages = {**ENGLISH, **_OBSTACLES, **_NOTES}
+    messages = {**ENGLISH, **_OBSTACLES, **_NOTES, **_IN_ACTIONS}
     no_model = {code: text for code, text in _OBSTACLES.items() if code.startswith("model_")}
     return {
         **strings,

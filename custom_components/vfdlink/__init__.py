@@ -10,10 +10,13 @@ from homeassistant.const import (
 )
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
 from voluptuous import Invalid
 
 from .catalogue import Catalogue, load_catalogue
-from .const import CONF_BAUDRATE, CONF_FORMAT
+from .checkup import Checkup, clear_repairs
+from .const import CONF_BAUDRATE, CONF_FORMAT, DOMAIN
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import PLATFORMS, remove_stale_entities
 from .errors import Obstacle, translated
@@ -21,8 +24,18 @@ from .lib.vfdbus import Drive, DriveOptions, LineSettings, Profile, VfdError
 from .lib.vfdbus.line import Port, PortKind
 from .lib.vfdbus.notices import Notice
 from .lines import shared_lines
+from .services import register_actions
 from .shared_link import register_drive
 from .storage import MemoryStore
+from .wording import Wording
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Offer the actions."""
+    register_actions(hass)
+    return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> bool:
@@ -62,6 +75,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
     entry.runtime_data.start()
     remove_stale_entities(entry.runtime_data)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS.values())
+    Checkup(hass, entry, await Wording.load(hass)).start()
     return True
 
 
@@ -72,6 +86,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> bo
 
 async def async_remove_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> None:
     """Forget what was saved about the drive."""
+    clear_repairs(hass, entry.entry_id)
     await MemoryStore(hass, entry).remove()
 
 

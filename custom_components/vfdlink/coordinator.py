@@ -7,7 +7,6 @@ from typing import override
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
@@ -16,7 +15,6 @@ from .errors import raise_unless_ok
 from .jitter import Motion
 from .lib.vfdbus import Drive
 from .lib.vfdbus.drive import Feature, Role, Value
-from .lib.vfdbus.notices import Notice
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -44,7 +42,6 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
             manufacturer=profile.manufacturer,
             model=profile.name.removeprefix(f"{profile.manufacturer} "),
         )
-        self._explained: Mapping[str, Notice] = {}
         self.motion = Motion()
         self._plate: tuple[Value, Value] = (None, None)
 
@@ -52,7 +49,6 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
     def start(self) -> None:
         """Begin to poll, and take up a stop that was not delivered before the last shutdown."""
         self.config_entry.async_on_unload(self.drive.on_change(self._changed))
-        self.config_entry.async_on_unload(lambda: self._explain({}))
         self.drive.start_polling(POLL_INTERVAL)
 
     def features(self, role: Role) -> list[Feature]:
@@ -72,8 +68,6 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
         self.motion.observe(self.drive.readings, self.hass.loop.time())
         self.async_update_listeners()
         self._note_plate()
-        # A fault has a sensor of its own. The others would only show as "Problem".
-        self._explain({code: n for code, n in self.drive.problems.items() if code != "fault"})
 
     @callback
     def _note_plate(self) -> None:
@@ -88,21 +82,4 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
                 device.id,
                 model_id=f"{power:g} kW" if isinstance(power, int | float) else device.model_id,
                 sw_version=device.sw_version if version is None else str(version),
-            )
-
-    @callback
-    def _explain(self, problems: Mapping[str, Notice]) -> None:
-        before, self._explained = self._explained, problems
-        entry = self.config_entry
-        for code in before.keys() - problems.keys():
-            ir.async_delete_issue(self.hass, DOMAIN, f"{entry.entry_id}_{code}")
-        for code in problems.keys() - before.keys():
-            ir.async_create_issue(
-                self.hass,
-                DOMAIN,
-                f"{entry.entry_id}_{code}",
-                is_fixable=False,
-                severity=ir.IssueSeverity.ERROR,
-                translation_key="problem",
-                translation_placeholders={"drive": entry.title, "message": str(problems[code])},
             )

@@ -1,6 +1,8 @@
 """The library's notices, as errors that Home Assistant translates."""
 
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.translation import async_get_cached_translations
 
 from .const import DOMAIN
 from .lib.vfdbus import Result
@@ -39,6 +41,18 @@ def translated[E: HomeAssistantError](kind: type[E], notice: Notice) -> E:
         translation_key=notice.code,
         translation_placeholders=dict(notice.details),
     )
+
+
+def refusal(code: str, /, **details: object) -> ServiceValidationError:
+    """Return the error for an action that was asked for wrongly."""
+    return translated(ServiceValidationError, Notice.of(code, **details))
+
+
+def worded(hass: HomeAssistant, notice: Notice) -> str:
+    """Return one of the library's notices as plain text, in Home Assistant's own language."""
+    texts = async_get_cached_translations(hass, hass.config.language, "exceptions", DOMAIN)
+    text = texts.get(f"component.{DOMAIN}.exceptions.{notice.code}.message")
+    return text.format_map(notice.details) if text else str(notice)
 
 
 def raise_unless_ok(result: Result) -> None:

@@ -1,0 +1,183 @@
+"""Raises a repair for each problem and each piece of the doctor's advice that needs a person."""
+
+from collections import deque
+from collections.abc import Collection
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import issue_registry as ir
+
+from .const import DOMAIN
+from .coordinator import DriveConfigEntry
+from .lib.vfdbus.commissioning import Advice, review, review_line
+from .lib.vfdbus.notices import Notice
+from .wording import Wording, literal
+
+WINDOW = 200
+"""The exchanges over which a line's error rate is taken."""
+_WINDOWS = 3  # This many must agree, since a drive that loses power spoils one or two.
+
+
+@callback
+def clear_repairs(hass: HomeAssistant, prefix: str, keep: Collection[str] = ()) -> None:
+    """Remove the repairs whose ids begin alike. Those of a drive begin with its entry's."""
+    for issue in _standing(hass, prefix):
+        if issue.issue_id not in keep:
+            ir.async_delete_issue(hass, DOMAIN, issue.issue_id)
+
+
+@callback
+def control_of(hass: HomeAssistant, entry: DriveConfigEntry, topic: str) -> er.RegistryEntry | None:
+    """Return the entity that some advice is about, if it is about one."""
+    entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    return next((e for e in entities if e.unique_id == f"{entry.entry_id}_{topic}"), None)
+
+
+def _standing(hass: HomeAssistant, prefix: str) -> list[ir.IssueEntry]:
+    issues = ir.async_get(hass).issues.values()
+    return [i for i in issues if i.domain == DOMAIN and i.issue_id.startswith(prefix)]
+
+
+class Checkup:
+    """Looks at what one drive's polls have read, and sends nothing itself."""
+
+    def __init__(self, hass: HomeAssistant, entry: DriveConfigEntry, wording: Wording) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._drive = entry.runtime_data.drive
+        self._wording = wording
+        self._counted: tuple[int, int] | None = None
+        self._failed = self._answered = 0
+        self._noisy: deque[bool] = deque(maxlen=_WINDOWS)
+        self._line_repairs: set[str] = set()
+
+    @callback
+    def start(self) -> None:
+        """Begin, once the drive's entities are registered."""
+        self._entry.async_on_unload(self._end)
+        self._entry.async_on_unload(self._drive.on_change(self._look))
+        self._look()
+
+    @callback
+    def _end(self) -> None:
+        """Advice outlasts a reload, or else whoever chose to ignore it would be told again."""
+        entry = self._entry
+        clear_repairs(self._hass, entry.entry_id + ("" if entry.disabled_by else "_problem_"))
+        self._show_line([])
+
+    @callback
+    def _look(self) -> None:
+        self._show_problems()
+        self._show_advice()
+        self._measure_line()
+
+    def _show_problems(self) -> None:
+        prefix = f"{self._entry.entry_id}_problem_"
+        # A fault has a sensor of its own. The others would only show as "Problem".
+        problems = {prefix + c: n for c, n in self._drive.problems.items() if c != "fault"}
+        clear_repairs(self._hass, prefix, problems)
+        for issue_id, notice in problems.items():
+            self._raise(issue_id, "problem", notice, ir.IssueSeverity.ERROR)
+
+    def _show_advice(self) -> None:
+        drive, prefix = self._drive, f"{self._entry.entry_id}_advice_"
+        keep = {i.issue_id for i in _standing(self._hass, prefix) if self._may_still_hold(i)}
+        for advice in review(drive) if drive.online else ():
+            if self._deserves_repair(advice):
+                about = advice.notice.details.get("parameter", advice.notice.code)
+                keep.add(issue_id := f"{prefix}{advice.topic}_{about}")
+                self._advise(issue_id, advice)
+        clear_repairs(self._hass, prefix, keep)
+
+    def _may_still_hold(self, issue: ir.IssueEntry) -> bool:
+        """Nothing counts as mended while it cannot be read: a solar drive is off every night."""
+        if not issue.data:
+            return not self._drive.online
+        control = control_of(self._hass, self._entry, str(issue.data["topic"]))
+        if self._drive.options.read_only or (control and control.disabled):
+            return False
+        registers, register = self._drive.parts.registers, issue.data["register"]
+        known = register is None or register in registers.words or register in registers.refused
+        return not (self._drive.online and known)
+
+    def _deserves_repair(self, advice: Advice) -> bool:
+        """Whoever has enabled an output wants it to work. Notes are left to the diagnostics."""
+        control = control_of(self._hass, self._entry, advice.topic)
+        return advice.serious if control is None else not control.disabled
+
+    def _advise(self, issue_id: str, advice: Advice) -> None:
+        drive, topic, fix = self._drive, advice.topic, advice.fix
+        if drive.options.read_only or not (fix or topic in ("commands", *drive.settable)):
+            self._raise(issue_id, "advice", advice.notice)
+            return
+        details = advice.notice.details
+        ir.async_create_issue(
+            self._hass,
+            DOMAIN,
+            issue_id,
+            data={
+                "entry_id": self._entry.entry_id,
+                "topic": topic,
+                "register": fix.parameter.register if fix else None,
+            },
+            is_fixable=True,
+            severity=ir.IssueSeverity.WARNING,
+            translation_key="setting",
+            translation_placeholders={
+                **self._placeholders(advice.notice),
+                "parameter": literal(fix.parameter.name if fix else details.get("parameter", "")),
+                "needed": literal(fix.parameter.describe(fix.value)) if fix else "",
+            },
+        )
+
+    def _measure_line(self) -> None:
+        record, before = self._drive.line.record, self._counted
+        now = (record.timeouts + record.damaged, record.replies)
+        self._counted = now if self._drive.online else None
+        if before is None or self._counted is None:  # The silence of a drive that is off is none.
+            return
+        self._failed += now[0] - before[0]
+        self._answered += now[1] - before[1]
+        if self._failed + self._answered >= WINDOW:
+            found = review_line(self._drive, self._failed, self._answered)
+            self._failed = self._answered = 0
+            self._noisy.append(bool(found))
+            if self._noisy.count(bool(found)) == _WINDOWS:
+                self._show_line(found)
+
+    def _show_line(self, found: list[Advice]) -> None:
+        """The drives of one line share a repair, which is filed under the first of them."""
+        loaded = self._hass.config_entries.async_loaded_entries(DOMAIN)
+        on_line = (e for e in loaded if e.runtime_data.drive.line is self._drive.line)
+        first = next(on_line, self._entry)
+        wanted = {f"{first.entry_id}_line_{advice.topic}": advice.notice for advice in found}
+        for issue_id in self._line_repairs - wanted.keys():
+            ir.async_delete_issue(self._hass, DOMAIN, issue_id)
+        self._line_repairs = set(wanted)
+        for issue_id, notice in wanted.items():
+            self._raise(issue_id, "line", notice)
+
+    def _raise(
+        self,
+        issue_id: str,
+        text: str,
+        notice: Notice,
+        severity: ir.IssueSeverity = ir.IssueSeverity.WARNING,
+    ) -> None:
+        ir.async_create_issue(
+            self._hass,
+            DOMAIN,
+            issue_id,
+            is_fixable=False,
+            severity=severity,
+            translation_key=text,
+            translation_placeholders=self._placeholders(notice),
+        )
+
+    def _placeholders(self, notice: Notice) -> dict[str, str]:
+        """Only titles have `drive` and `port`, and titles are not Markdown."""
+        return {
+            "drive": self._entry.title,
+            "port": str(self._drive.line.port),
+            "message": self._wording.markdown(notice),
+        }
