@@ -121,7 +121,7 @@ class SharedLink(TcpLink):
     async def hang_up(self) -> None:
         await super().close()
         if self._wire is not None:
-            await self._wire.disconnect()
+            await self._wire.hang_up()
 
     @override
     async def close(self) -> None:

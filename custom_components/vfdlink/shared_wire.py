@@ -5,11 +5,11 @@ say when a frame leaves. A start could arrive long after it was given up, and a 
 silent could not be told from a lock that is taken. So we take the lock and send in two steps.
 """
 
-from collections.abc import Callable, Coroutine
-from contextlib import AbstractAsyncContextManager, suppress
+from collections.abc import Awaitable, Callable
+from contextlib import AbstractAsyncContextManager
 from typing import Any, Self, override
 
-from modbus_connection import ModbusError, ModbusUnit
+from modbus_connection import ModbusUnit
 from tmodbus.exceptions import ModbusResponseError
 from tmodbus.pdu import BaseClientPDU
 
@@ -39,7 +39,8 @@ class SharedWire:
         self.is_open: Callable[[], bool] = transport.is_open
         self.turn: Callable[[int], AbstractAsyncContextManager[None]] = unit._conn._pacer.paced
         """Keeps the other integrations off the wire, for a request to an address."""
-        self._disconnect: Callable[[], Coroutine[Any, Any, None]] = unit.disconnect
+        self.hang_up: Callable[[], Awaitable[None]] = transport.close
+        """Whoever asks next connects anew. A unit's `disconnect` waits for a wedged request."""
         self._send = transport.send_and_receive
         if self.is_open():
             drop_unsent_bytes(transport._transport)
@@ -49,7 +50,11 @@ class SharedWire:
         """Raises `ModbusError`, or `AttributeError` if Home Assistant's inside has changed."""
         inside: Any = unit
         await inside._conn.connect()
-        return cls(inside)
+        try:
+            return cls(inside)
+        except AttributeError:
+            await unit.disconnect()  # The gateway may take one client only.
+            raise
 
     async def ask(self, address: int, request: bytes) -> bytes:
         """Send a PDU once, before the first await, and return that of the reply."""
@@ -58,8 +63,3 @@ class SharedWire:
         except ModbusResponseError as error:
             return bytes([error.function_code | 0x80, error.error_code])
         return reply
-
-    async def disconnect(self) -> None:
-        """Hang up. Whoever asks next connects anew."""
-        with suppress(ModbusError):
-            await self._disconnect()

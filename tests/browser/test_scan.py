@@ -21,6 +21,8 @@ async def test_scan_pick_and_name_a_monitor(home_assistant, page, tmp_path):
         await page.goto(f"{home_assistant.url}/config/integrations/dashboard/add?domain=vfdlink")
         await page.get_by_role("button", name="OK", exact=True).click()
         await expect(dialog.get_by_text("Huanyang HY")).to_be_visible()
+        await dialog.locator("ha-selector-serial_port ha-picker-field").click()
+        await page.get_by_text("Enter manually", exact=True).last.click()
         await dialog.get_by_role("textbox").first.fill(gateway.url)
         await submit.click()
         await expect(dialog.get_by_text("Looking for drives")).to_be_visible()

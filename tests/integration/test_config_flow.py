@@ -10,7 +10,9 @@ from unittest.mock import patch
 import pytest
 import serialx
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.requirements import RequirementsNotFound
 
+from custom_components.vfdlink.lib.vfdbus.errors import NoReply
 from scripts.strings import FOLDER
 from tests.integration.pump_house import BAUDRATE, RUN, until
 from vfdsim import SimLine, make_drive, serve_esphome, serve_modbus_tcp, serve_pty, serve_socket
@@ -176,6 +178,25 @@ async def test_esphome_without_its_client(site, monkeypatch):
         form = await site.search(port=f"esphome://127.0.0.1:{site.gateway.port}/?port_name=a")
     assert explanation(form, "esphome_missing")
     assert [pin.partition("==")[0] for pin in install.call_args.args[2]] == ["aioesphomeapi"]
+
+
+@pytest.mark.parametrize("skip_pip", [True, False])
+async def test_esphome_where_nothing_can_be_installed(site, monkeypatch, skip_pip):
+    monkeypatch.setitem(sys.modules, "serialx.platforms.serial_esphome", None)
+    await site.search(port="pump")  # Loads the integration, and what it depends on.
+    site.hass.config.skip_pip = skip_pip
+    with patch("custom_components.vfdlink.esphome_support.async_process_requirements") as install:
+        install.side_effect = RequirementsNotFound("vfdlink", [])
+        form = await site.search(port=f"esphome://127.0.0.1:{site.gateway.port}/?port_name=a")
+    assert explanation(form, "esphome_missing")
+    assert install.called != skip_pip
+
+
+async def test_a_drive_that_falls_silent_after_the_scan_shows_no_output(site):
+    silence = NoReply("no_reply", address=1)
+    with patch("custom_components.vfdlink.search.Drive.read", side_effect=silence):
+        form = await site.search(port=site.gateway.url, **MD380)
+    assert (form["step_id"], form["description_placeholders"]["readings"]) == ("confirm", "?")
 
 
 async def test_an_esphome_key_is_never_shown(site, caplog):

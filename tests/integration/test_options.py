@@ -66,7 +66,7 @@ async def test_read_only_takes_the_controls_away_until_it_is_turned_off(site):
         '{"rated_speed": 1450, "read_only": true}'
     )
     registered = er.async_entries_for_config_entry(er.async_get(site.hass), entry.entry_id)
-    assert {entity.domain for entity in registered} == {"sensor", "binary_sensor"}
+    assert {entity.domain for entity in registered} == {"sensor", "binary_sensor", "event"}
     await site.options(entry, read_only=False)
     assert (site.state(RUN), site.state("binary_sensor.well_pump_running")) == ("off", None)
 
