@@ -125,9 +125,8 @@ class SettingFlow(RepairsFlow):
         if not drive.online:
             return Notice.of("offline", drive=drive.name)
         fixes = (a.fix for a in review(drive) if a.topic == self._topic and a.fix)
-        if (
-            fix := next((f for f in fixes if f.parameter.register == self._register), None)
-        ) is None:
+        fix = next((f for f in fixes if f.parameter.register == self._register), None)
+        if fix is None:
             return None
         try:
             keypad = Keypad(drive, Password(answers.get(CONF_PASSWORD)).secret)

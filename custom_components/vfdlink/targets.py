@@ -65,11 +65,8 @@ class Aim:
         named, swept, strays = _resolve(hass, call.data)
         if call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL and may_be_all:
             swept, strays = {entry.entry_id for entry in entries}, strays - {ENTITY_MATCH_ALL}
-        swept -= {
-            e.entry_id
-            for e in entries
-            if e.disabled_by or (commands and e.options.get("read_only"))
-        }
+        swept -= {e.entry_id for e in entries if e.disabled_by}
+        swept -= {e.entry_id for e in entries if commands and e.options.get("read_only")}
         left_out = set().union(*_resolve(hass, call.data.get(CONF_EXCLUDE, {}))[:2])
         chosen = (named | swept) - left_out
         targets = [Target(call, user, entry) for entry in entries if entry.entry_id in chosen]
