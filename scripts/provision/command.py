@@ -38,6 +38,8 @@ def _become(command: list[str], folder: Path) -> None:
     """Replace this process, so that the command gets its id and its signals."""
     os.environ["VIRTUAL_ENV"] = str(folder)
     os.environ["PATH"] = os.pathsep.join([str(folder / "bin"), *os.get_exec_path()])
+    # Containers often set this, and then every process compiles Home Assistant anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and that is inherited.
     try:
         os.execvp(command[0], command)

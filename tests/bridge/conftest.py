@@ -7,14 +7,9 @@ from vfdsim import SimLine, make_drive, serve_socket
 
 
 @pytest.fixture
-async def start(tmp_path, tmp_path_factory, worker_id, monkeypatch):
+async def start(tmp_path):
     """Starts `vfdlink` with some arguments. What still runs after the test is killed."""
     started = []
-    # Where bytecode is not kept, each process would spend most of its time compiling.
-    shared = tmp_path_factory.getbasetemp()
-    shared = shared if worker_id == "master" else shared.parent
-    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(shared / "bytecode"))
 
     async def start(*arguments, python=("-m", "vfdlink"), **options):
         started.append(await Process.start(*arguments, python=python, cwd=tmp_path, **options))

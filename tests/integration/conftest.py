@@ -1,5 +1,6 @@
 """Makes Home Assistant's pytest plugin load our integration and let it use loopback."""
 
+import asyncio.constants
 from collections.abc import AsyncIterator
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from homeassistant.core import HomeAssistant
 import custom_components  # noqa: F401
 from tests.integration.pump_house import BAUDRATE, Site
 from vfdsim import SimLine, make_drive, serve_socket
+
+# The plugin runs the loop in debug mode. Noting a deep stack for each timer is half of the work.
+asyncio.constants.DEBUG_STACK_DEPTH = 1
 
 
 @pytest.fixture(autouse=True)

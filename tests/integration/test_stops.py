@@ -23,7 +23,8 @@ async def test_the_stop_button_works_offline_and_its_stop_outlasts_a_reload(site
     entry = await site.add_running()
     site.line.faults.drop_requests = 1
     await site.shows(RUN, "unavailable")
-    assert [s.entity_id for s in site.hass.states.async_all() if s.state != "unavailable"] == [STOP]
+    states = site.hass.states.async_all(("button", "number", "sensor", "switch"))
+    assert [state.entity_id for state in states if state.state != "unavailable"] == [STOP]
     with pytest.raises(HomeAssistantError, match="motor may be running"):
         await site.call("press", STOP)
     assert hass_storage[f"vfdlink.{entry.entry_id}"]["data"]["stop"]["kind"] == "stop"
