@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Collection
+from dataclasses import replace
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
@@ -83,9 +84,10 @@ class Checkup:
         drive, prefix = self._drive, f"{self._entry.entry_id}_advice_"
         keep = {i.issue_id for i in _standing(self._hass, prefix) if self._may_still_hold(i)}
         for advice in review(drive) if drive.online else ():
-            if self._deserves_repair(advice):
-                about = advice.notice.details.get("parameter", advice.notice.code)
-                keep.add(issue_id := f"{prefix}{advice.topic}_{about}")
+            about = advice.notice.details.get("parameter", advice.notice.code)
+            issue_id = f"{prefix}{advice.topic}_{about}"
+            if self._deserves_repair(issue_id, advice):
+                keep.add(issue_id)
                 self._advise(issue_id, advice)
         clear_repairs(self._hass, prefix, keep)
 
@@ -100,17 +102,31 @@ class Checkup:
         known = register is None or register in registers.words or register in registers.refused
         return not (self._drive.online and known)
 
-    def _deserves_repair(self, advice: Advice) -> bool:
+    def _deserves_repair(self, issue_id: str, advice: Advice) -> bool:
         """Whoever has enabled an output wants it to work. Notes are left to the diagnostics."""
         control = control_of(self._hass, self._entry, advice.topic)
-        return advice.serious if control is None else not control.disabled
+        if control is None:
+            return advice.serious
+        return not control.disabled and not self._is_unwanted_relay(issue_id, advice.topic)
+
+    def _is_unwanted_relay(self, issue_id: str, topic: str) -> bool:
+        """Every drive shows its relays, but most owners leave them to their factory jobs."""
+        profile = self._drive.profile
+        return (
+            topic in profile.outputs
+            and not profile.keys[topic].rare
+            and topic not in self._entry.runtime_data.tried
+            and ir.async_get(self._hass).async_get_issue(DOMAIN, issue_id) is None
+        )
 
     def _advise(self, issue_id: str, advice: Advice) -> None:
         drive, topic, fix = self._drive, advice.topic, advice.fix
         if drive.options.read_only or not (fix or topic in ("commands", *drive.settable)):
             self._raise(issue_id, "advice", advice.notice)
             return
-        details = advice.notice.details
+        control = control_of(self._hass, self._entry, "run" if topic == "commands" else topic)
+        name = (control and (control.name or control.original_name)) or topic
+        details = {**advice.notice.details, "key": name}
         ir.async_create_issue(
             self._hass,
             DOMAIN,
@@ -124,7 +140,8 @@ class Checkup:
             severity=ir.IssueSeverity.WARNING,
             translation_key="setting",
             translation_placeholders={
-                **self._placeholders(advice.notice),
+                **self._placeholders(replace(advice.notice, details=details)),
+                "control": name,
                 "parameter": literal(fix.parameter.name if fix else details.get("parameter", "")),
                 "needed": literal(fix.parameter.describe(fix.value)) if fix else "",
             },

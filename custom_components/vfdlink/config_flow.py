@@ -64,7 +64,8 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
             return await self.async_step_search()
         broken = self._catalogue.broken.values()
         notes = [Notice.of("profile_left_out", error=error) for error in broken]
-        return await self._first_form("user", drive_form(self._catalogue.profiles), notes)
+        schema = drive_form(self._catalogue.profiles, self._answers)
+        return await self._first_form("user", schema, notes)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
@@ -81,7 +82,7 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
             return await self.async_step_search()
         return await self._first_form(
             "reconfigure",
-            moving_form(profile, entry.data),
+            moving_form(profile, entry.data, self._answers),
             [],
             drive=literal(entry.title),
             kind=literal(profile.name),

@@ -43,6 +43,8 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
             model=profile.name.removeprefix(f"{profile.manufacturer} "),
         )
         self.motion = Motion()
+        self.tried: set[str] = set()
+        """The keys that someone has asked to set, whether or not that worked."""
         self._plate: tuple[Value, Value] = (None, None)
 
     @callback
@@ -57,6 +59,7 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
 
     async def command(self, values: Mapping[str, object]) -> None:
         """Send a command, and raise a translated error unless it worked."""
+        self.tried.update(values)
         raise_unless_ok(await self.drive.command(values))
 
     @override

@@ -10,6 +10,7 @@ from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from .fields import Choice
 from .lib.vfdbus import Profile
 from .lib.vfdbus.commissioning import Finding
+from .lib.vfdbus.line import PortKind
 from .search import Found
 from .wording import Wording, bullets, literal
 
@@ -19,6 +20,8 @@ CONF_CONTROL: Final = "control"
 NAME_FORM: Final = probatio.Schema({probatio.Required(CONF_NAME, default="Pump"): TextSelector()})
 # What a user can compare with the keypad.
 _SAMPLE = ("frequency", "current")
+# These have line settings of their own, which a scan cannot see.
+_GATEWAYS = (PortKind.SOCKET, PortKind.MODBUS)
 
 
 def pick_form(all_found: Sequence[Found], wording: Wording) -> probatio.Schema:
@@ -52,7 +55,7 @@ def describe(found: Found) -> dict[str, str]:
         "model": literal(profile.name),
         "port": str(found.port),
         "address": str(found.finding.address),
-        "settings": str(found.finding.settings),
+        "settings": "" if found.port.kind in _GATEWAYS else f" ({found.finding.settings})",
         "readings": literal(", ".join(sample)) or "?",
         "advice": bullets(profile.advice),
     }

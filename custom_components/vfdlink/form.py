@@ -11,6 +11,7 @@ from homeassistant.helpers.selector import (
     NumberSelectorMode,
     Selector,
     SerialPortSelector,
+    TextSelector,
 )
 
 from .catalogue import Catalogue
@@ -25,24 +26,28 @@ from .search import Query
 _BAUDRATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 
 
-def drive_form(profiles: Mapping[str, Profile]) -> probatio.Schema:
+def drive_form(profiles: Mapping[str, Profile], typed: Mapping[str, Any]) -> probatio.Schema:
     """Return the form. Only the port has to be filled in."""
-    fields = _fields(profiles)
+    fields = _fields(profiles, typed.get(CONF_PORT, ""))
     port = {probatio.Required(CONF_PORT): fields.pop(CONF_PORT)}
     return probatio.Schema({**port, **{probatio.Optional(n): f for n, f in fields.items()}})
 
 
-def moving_form(profile: Profile, present: Mapping[str, Any]) -> probatio.Schema:
+def moving_form(
+    profile: Profile, present: Mapping[str, Any], typed: Mapping[str, Any]
+) -> probatio.Schema:
     """Return the form for a drive that has been added. What is not sent stays as it is."""
-    fields = _fields({profile.id: profile})
+    fields = _fields({profile.id: profile}, typed.get(CONF_PORT, present[CONF_PORT]))
     del fields[CONF_MODEL]
     shown = {**present, CONF_BAUDRATE: str(present[CONF_BAUDRATE])}
     return probatio.Schema({probatio.Required(n, default=shown[n]): f for n, f in fields.items()})
 
 
-def _fields(profiles: Mapping[str, Profile]) -> dict[str, Selector[Any]]:
+def _fields(profiles: Mapping[str, Profile], port: str) -> dict[str, Selector[Any]]:
+    # The picker marks a gateway as "Unknown item", and wipes it when it is to be corrected.
+    listed = not port or port.startswith(("/", "esphome"))
     return {
-        CONF_PORT: SerialPortSelector(),
+        CONF_PORT: SerialPortSelector() if listed else TextSelector(),
         CONF_ADDRESS: NumberSelector(
             NumberSelectorConfig(
                 min=min(profile.addresses[0] for profile in profiles.values()),

@@ -1,7 +1,7 @@
 """A field for each of the library's drive options. Its name is the option's."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, override
 
 from homeassistant.helpers.selector import (
@@ -23,6 +23,12 @@ from .wording import Wording
 _READING = "reading"
 
 type _Columns = Mapping[str, Selector[Any]]
+type _Row = Mapping[str, Any]
+type _Words = Mapping[str, Mapping[str, str]]
+
+
+def _reworded(row: _Row, words: _Words) -> dict[str, Any]:
+    return {name: words.get(name, {}).get(str(value), value) for name, value in row.items()}
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,8 @@ class Table(Field):
 
     only: str | None = None
     """The one other column, where the option has a plain value for each reading."""
+    words: _Words = field(default_factory=dict)
+    """By column, what stands for a stored value: a row shows its values, and not their labels."""
 
     @override
     def shown(self, option: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -55,15 +63,15 @@ class Table(Field):
             {_READING: key, **({self.only: value} if self.only else value)}
             for key, value in option.items()
         ]
-        # A dropdown's values are text.
-        return [row | {"item": str(row["item"])} if "item" in row else row for row in rows]
+        return [_reworded(row, self.words) for row in rows]
 
     @override
     def option(self, answer: Any) -> Any:
         if isinstance(answer, Mapping):
             return answer
         table: dict[str, Any] = {}
-        for row in answer:
+        stored = {name: {w: v for v, w in words.items()} for name, words in self.words.items()}
+        for row in (_reworded(row, stored) for row in answer):
             columns = {name: value for name, value in row.items() if name != _READING}
             if (key := row[_READING]) in table:
                 raise Invalid("this reading is given twice.", [self.name, key])
@@ -74,7 +82,8 @@ class Table(Field):
 class _Rows(ObjectSelector):
     """Also takes the option as the bridge's config file has it, and leaves that to the library."""
 
-    def __init__(self, name: str, second: str, columns: _Columns) -> None:
+    def __init__(self, name: str, second: str, columns: _Columns, words: _Words) -> None:
+        self._words = words
         fields = {
             column: ObjectSelectorField(selector=selector, required=column in (_READING, second))
             for column, selector in columns.items()
@@ -91,7 +100,11 @@ class _Rows(ObjectSelector):
 
     @override
     def __call__(self, data: Any) -> Any:
-        return data if isinstance(data, Mapping) else super().__call__(data)
+        if isinstance(data, Mapping):
+            return data
+        if isinstance(data, list):
+            data = [_reworded(r, self._words) if isinstance(r, Mapping) else r for r in data]
+        return super().__call__(data)
 
 
 def option_fields(profile: Profile, readings: Mapping[str, Value], wording: Wording) -> list[Field]:
@@ -113,27 +126,34 @@ def _nameplate(profile: Profile) -> Iterator[Field]:
 
 
 def _encoding(profile: Profile, readings: Mapping[str, Value], wording: Wording) -> Iterator[Field]:
-    def names(keys: tuple[str, ...]) -> Dropdown:
+    def names(keys: tuple[str, ...]) -> dict[str, str]:
         labels = {key: profile.keys[key].label if key in profile.keys else key for key in keys}
         units = {key: f" ({k.unit})" for key, k in profile.keys.items() if k.unit}
-        return Dropdown(
-            {k: wording.reading(k, text) + units.get(k, "") for k, text in labels.items()}
-        )
+        named = {k: wording.reading(k, text) + units.get(k, "") for k, text in labels.items()}
+        # A user's profile may give two readings one label.
+        taken = list(named.values())
+        return {k: name if taken.count(name) == 1 else f"{name} {k}" for k, name in named.items()}
+
+    def rows(name: str, second: str, columns: _Columns, words: _Words) -> Selector[Any]:
+        reading = Dropdown({word: word for word in words[_READING].values()})
+        return _Rows(name, second, {_READING: reading, **columns}, words)
 
     def monitor(item: int) -> str:
         value = readings.get(f"monitor{item}")
         kind = "unread" if value is None else "read"
         return wording.option("monitor", kind, item=item, value=value)
 
+    items = {str(item): f"d-{item}" for item in range(len(profile.monitors))}
     monitors: _Columns = {
-        _READING: names(MONITOR_KEYS),
-        "item": Dropdown({str(item): monitor(item) for item in range(len(profile.monitors))}),
+        "item": Dropdown({word: monitor(int(item)) for item, word in items.items()}),
         "scale": number_box(),
         "signed": BooleanSelector(),
     }
-    yield Table("monitors", _Rows("monitors", "item", monitors), bool(profile.monitors))
-    scales: _Columns = {_READING: names(profile.scale_names), "scale": number_box()}
-    yield Table("scales", _Rows("scales", "scale", scales), bool(profile.scale_names), "scale")
+    words = {_READING: names(MONITOR_KEYS), "item": items}
+    yield Table("monitors", rows("monitors", "item", monitors, words), bool(items), words=words)
+    words = {_READING: names(profile.scale_names)}
+    scales = rows("scales", "scale", {"scale": number_box()}, words)
+    yield Table("scales", scales, bool(profile.scale_names), "scale", words)
     yield Field("binary", BooleanSelector(), _takes(profile, binary=True))
 
 

@@ -12,10 +12,10 @@ rules:
   config-flow: done
   config-flow-test-coverage: done
   dependency-transparency:
-    status: done
+    status: todo
     comment: |
       pymodbus and serialx are the packages that core uses. The driver library is not a package of
-      its own: it ships as source in lib/, under the same licence.
+      its own: it ships as source in lib/, under the same licence, and is not yet public.
   docs-actions: done
   docs-conditions:
     status: exempt
@@ -51,8 +51,12 @@ rules:
   integration-owner:
     status: todo
     comment: The manifest can name a code owner only once the repository is on GitHub.
-  log-when-unavailable: done
-  parallel-updates: done
+  log-when-unavailable:
+    status: done
+    comment: One line when the drive goes and one when it returns. The first is a warning, not info.
+  parallel-updates:
+    status: done
+    comment: No limit, so that a stop never waits for another call. The line has its own queue.
   reauthentication-flow:
     status: exempt
     comment: Nothing logs in. A drive's parameter password is given with the action that needs it.

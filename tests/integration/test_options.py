@@ -74,7 +74,7 @@ async def test_read_only_takes_the_controls_away_until_it_is_turned_off(site):
 async def test_a_scale_is_corrected(site):
     entry = await site.add()
     site.pump.forced[0x1004] = 625
-    rows = [{"reading": "current", "scale": 0.1}]
+    rows = [{"reading": "Current (A)", "scale": 0.1}]
     await site.options(entry, scales=rows)
     await site.shows("sensor.well_pump_current", "62.5")
     assert suggested(await site.options(entry)) == {"scales": rows}
@@ -86,7 +86,10 @@ async def test_monitors_are_picked_by_their_numbers_and_become_sensors(site):
     await until(lambda: entry.runtime_data.drive.readings["monitor2"])
     columns = (await site.options(entry))["data_schema"].schema["monitors"].config["fields"]
     assert columns["item"]["selector"].config["options"][2]["label"] == "d-2 (now 62)"
-    rows = [{"reading": "current", "item": "2", "scale": 0.1}, {"reading": "ai1", "item": "2"}]
+    rows = [
+        {"reading": "Current (A)", "item": "d-2", "scale": 0.1},
+        {"reading": "Analog input 1 (V)", "item": "d-2"},
+    ]
     await site.options(entry, monitors=rows)
     assert entry.options == {"monitors": {"current": {"item": 2, "scale": 0.1}, "ai1": {"item": 2}}}
     await site.shows("sensor.well_pump_current", "6.2")
@@ -102,8 +105,12 @@ async def test_monitors_are_picked_by_their_numbers_and_become_sensors(site):
     [
         ({"min_frequency": 40, "max_frequency": 30}, "min_frequency", "above"),
         ({"rated_speed": 5}, "rated_speed", "from 100 to 60000 rpm"),
-        ({"monitors": [{"reading": "current", "item": "2"}] * 2}, "monitors", "given twice"),
-        ({"monitors": [{"reading": "power", "item": "2", "scale": 0}]}, "monitors", "power: 0 is"),
+        ({"monitors": [{"reading": "Current (A)", "item": "d-2"}] * 2}, "monitors", "given twice"),
+        (
+            {"monitors": [{"reading": "Power (kW)", "item": "d-2", "scale": 0}]},
+            "monitors",
+            "power: 0 is",
+        ),
     ],
 )
 async def test_what_the_library_refuses_is_explained_and_kept(site, answers, field, reason):

@@ -5,6 +5,7 @@ import json
 import pytest
 from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
@@ -39,6 +40,14 @@ async def polls(entry, count=3):
         await until(lambda before=drive.updated: drive.updated != before)
 
 
+async def try_relay(site):
+    with pytest.raises(HomeAssistantError, match="P5-02"):
+        await site.hass.services.async_call(
+            "switch", "turn_on", {"entity_id": "switch.well_pump_relay_1"}, blocking=True
+        )
+    await until(lambda: "advice_relay1_P5-02" in repairs(site))
+
+
 async def answer(site, step, **answers):
     return await repairs_flow_manager(site.hass).async_configure(step["flow_id"], answers)
 
@@ -68,11 +77,16 @@ async def test_a_new_drive_is_told_only_of_the_controls_that_it_shows(site):
     assert repairs(site).keys() == {
         "advice_commands_P0-02",
         "advice_setpoint_P0-03",
-        "advice_relay1_P5-02",
-        "advice_relay2_P5-03",
     }
+    await try_relay(site)
+    assert (
+        "ignores Relay 1"
+        in repairs(site)["advice_relay1_P5-02"].translation_placeholders["message"]
+    )
     await site.enable(entry, "switch.well_pump_digital_output_1")
-    assert "advice_do1_P5-04" in repairs(site)
+    await polls(entry)
+    assert {"advice_do1_P5-04", "advice_relay1_P5-02"} <= repairs(site).keys()
+    assert "advice_relay2_P5-03" not in repairs(site)
     assert not site.pump.writes
     await site.hass.config_entries.async_remove(entry.entry_id)
     assert not repairs(site)
@@ -116,6 +130,8 @@ async def test_a_fix_names_the_loss_and_then_writes_for_good(
 ):
     site.pump.set(parameter, was)
     entry = await site.add()
+    if parameter == "P5-02":
+        await try_relay(site)
     if not repairs(site):
         await site.enable(entry, "number.well_pump_analog_output_1")
     menu = await dialog(site)
@@ -191,6 +207,7 @@ async def test_read_only_is_the_other_way_out(site):
 async def test_an_output_that_is_not_used_can_be_disabled(site):
     site.pump.set("P5-02", 2)
     entry = await site.add()
+    await try_relay(site)
     form = await dialog(site, "unused")
     assert "stays as it is" in shown(form)
     await answer(site, form)
@@ -210,6 +227,7 @@ async def test_a_setting_that_is_not_known_for_sure_is_not_written(site):
 async def test_the_dialog_ends_if_the_drive_is_not_set_up(site, way):
     site.pump.set("P5-02", 2)
     entry = await site.add()
+    await try_relay(site)
     form = await dialog(site, way) if way else None
     await site.hass.config_entries.async_unload(entry.entry_id)
     end = await answer(site, form) if way else await dialog(site)

@@ -37,7 +37,7 @@ async def test_the_baud_rate_of_a_serial_port_is_found(site):
     async with await serve_pty(line) as adapter:
         form = await site.search(port=adapter.url)
     line.close()
-    assert form["description_placeholders"]["settings"] == "38400 8N1"
+    assert form["description_placeholders"]["settings"] == " (38400 8N1)"
 
 
 async def test_a_polled_line_is_scanned_without_its_drives_and_without_a_flap(site):
