@@ -1,0 +1,1 @@
+"""Measurements, outside CI. docs/performance.md has their commands and results."""

@@ -1,0 +1,85 @@
+"""What many drives cost: python -m benchmarks.scale
+
+Every drive runs, and has a reading that differs in each poll, so that each poll is published.
+"""
+
+import argparse
+import asyncio
+import itertools
+import sys
+from collections import defaultdict
+from contextlib import AsyncExitStack
+
+from vfdsim import SimLine, make_drive, serve_pty
+from vfdsim.inovance.drive import Md380
+
+from . import rig
+
+_DRIVES_A_LINE = 25
+_DC_VOLTAGE = 0x1002
+
+
+def _line(baudrate: int) -> SimLine:
+    drives = [make_drive("inovance_md380", address + 1) for address in range(_DRIVES_A_LINE)]
+    line, ripple = SimLine(drives, baudrate), itertools.cycle(range(5000, 5997))
+    for drive in drives:
+        assert isinstance(drive, Md380)
+        drive.set("P0-03", 0)  # The keypad's preset of 50 Hz.
+        drive.keypad_start()
+    line.on_request = lambda data: drives[data[0] - 1].forced.update({_DC_VOLTAGE: next(ripple)})
+    return line
+
+
+async def measure(lines: int, bridges: int, baudrate: int, seconds: float) -> bool:
+    """Print one row, and tell whether it meets the targets."""
+    loop = asyncio.get_running_loop()
+    heard: dict[str, list[float]] = defaultdict(list)
+
+    def note(topic: str, payload: bytes) -> None:
+        if b'"state":"forward"' in payload:
+            heard[topic].append(loop.time())
+
+    async with AsyncExitStack() as stack:
+        mosquitto = stack.enter_context(rig.broker())
+        stack.enter_context(rig.client(mosquitto, ["+/+/state"], note))
+        configs = []
+        for number in range(lines):
+            line = _line(baudrate)
+            server = await stack.enter_async_context(await serve_pty(line))
+            configs.append(rig.line_config(server.url, line, f"line{number}_pump"))
+        usages = [
+            await stack.enter_async_context(rig.bridge(mosquitto, configs[n::bridges], f"site{n}"))
+            for n in range(bridges)
+        ]
+        drives = lines * _DRIVES_A_LINE
+        if not await rig.until(lambda: len(heard) == drives):
+            raise RuntimeError(f"Only {len(heard)} of {drives} drives came online.")
+        await asyncio.sleep(5)
+        began, used = loop.time(), sum(usage.seconds() for usage in usages)
+        await asyncio.sleep(seconds)
+        ended = loop.time()
+        core = (sum(usage.seconds() for usage in usages) - used) / (ended - began)
+        megabytes = max(usage.megabytes(peak=True) for usage in usages)
+    spans = ([began, *(t for t in times if began < t < ended), ended] for times in heard.values())
+    oldest = max(later - earlier for times in spans for earlier, later in itertools.pairwise(times))
+    figures = (f"{oldest:.2f} s", f"{core:.1%}", f"{megabytes:.1f} MB")
+    rig.print_row(drives, lines, bridges, baudrate, *figures)
+    return oldest < 3 and core < 0.5 and megabytes < 100
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--only", type=int, nargs=3, metavar=("LINES", "BRIDGES", "BAUD"))
+    arguments = parser.parse_args()
+    cases = [(2, 1, 9600), (20, 1, 9600), (20, 4, 9600), (2, 1, 115200), (20, 1, 115200)]
+    rig.print_row("drives", "lines", "bridges", "baud", "oldest state", "of a core", "peak memory")
+    met = [
+        asyncio.run(measure(lines, bridges, baudrate, arguments.seconds))
+        for lines, bridges, baudrate in ([arguments.only] if arguments.only else cases)
+    ]
+    sys.exit(0 if all(met) else "A row misses a target: 3 s, half a core, 100 MB.")
+
+
+if __name__ == "__main__":
+    main()
