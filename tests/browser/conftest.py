@@ -1,8 +1,10 @@
 """A real Home Assistant, and the system's Chromium to look at it."""
 
 from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack
 
 import pytest
+import pytest_asyncio
 from playwright.async_api import Browser, Page, async_playwright, expect
 
 from scripts.launcher import HomeAssistant
@@ -22,12 +24,32 @@ _CHROMIUM_FLAGS = [
 expect.set_options(timeout=20_000)
 
 
-@pytest.fixture
-async def home_assistant() -> AsyncIterator[HomeAssistant]:
-    """A new Home Assistant, onboarded, with our integration copied in but not set up."""
+@pytest_asyncio.fixture(scope="session", loop_scope="session")
+async def _running() -> AsyncIterator[HomeAssistant]:
+    """One for all tests, since its start takes longer than most of them."""
     async with HomeAssistant() as instance:
         yield instance
-        print(instance.log())  # Shown if the test failed.
+
+
+@pytest.fixture
+async def gateways() -> AsyncIterator[AsyncExitStack]:
+    """Holds a test's gateways open until its drives have been deleted."""
+    async with AsyncExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+async def home_assistant(
+    _running: HomeAssistant, gateways: AsyncExitStack
+) -> AsyncIterator[HomeAssistant]:
+    """A Home Assistant without drives. A warning in its log fails the test."""
+    before = len(_running.complaints())
+    yield _running
+    entries = "/api/config/config_entries/entry"
+    for entry in await _running.api.get(f"{entries}?domain=vfdlink"):
+        await _running.api.request("DELETE", f"{entries}/{entry['entry_id']}")
+    # A refusal that a test provokes in the frontend is logged with its error.
+    assert [text for text in _running.complaints()[before:] if "Set a frequency" not in text] == []
 
 
 @pytest.fixture

@@ -7,69 +7,66 @@ from playwright.async_api import expect
 from vfdsim import SimLine, make_drive, serve_socket
 
 
-async def test_add_a_drive_and_run_it(home_assistant, page, tmp_path):
+async def test_add_a_drive_and_run_it(home_assistant, gateways, page, tmp_path):
     pump, api = make_drive("inovance_md380"), home_assistant.api
 
     def row(name):
         label = page.get_by_text(name, exact=True)
-        return page.locator("hui-generic-entity-row").filter(has=label)
+        return page.locator("hui-generic-entity-row").filter(has=label).first  # Before the event.
 
     async def shot(name):
         await page.screenshot(path=tmp_path / f"{name}.png", animations="disabled")
 
-    async with await serve_socket(SimLine([pump])) as gateway:
-        await page.goto(f"{home_assistant.url}/config/integrations/dashboard/add?domain=vfdlink")
-        await page.get_by_role("button", name="OK", exact=True).click()
-        dialog = page.locator("dialog-data-entry-flow")
-        await dialog.locator("ha-selector-serial_port ha-picker-field").click()
-        await page.get_by_text("Enter manually", exact=True).last.click()
-        port = dialog.get_by_role("textbox").first
-        submit = dialog.get_by_role("button", name=re.compile("Next|Submit"))
-        await port.fill(gateway.url.replace("socket", "tcp"))
-        await submit.click()
-        await expect(dialog.get_by_text("could be either kind of gateway")).to_be_visible()
-        await shot("form")
-        await port.fill(gateway.url)
-        await dialog.get_by_role("spinbutton").fill("1")  # test_scan.py leaves it empty.
-        await submit.click()
-        await expect(dialog.get_by_text("Inovance MD380", exact=True).last).to_be_visible()
-        await dialog.get_by_role("textbox", name="Name").fill("Well pump")
-        await shot("found")
-        await submit.click()
-        await dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
-        await page.wait_for_url("**/config/devices/device/*")
-        await api.wait_for_state("switch.well_pump_run", "off")
-        assert not pump.writes
+    gateway = await gateways.enter_async_context(await serve_socket(SimLine([pump])))
+    await page.goto(f"{home_assistant.url}/config/integrations/dashboard/add?domain=vfdlink")
+    await page.get_by_role("button", name="OK", exact=True).click()
+    dialog = page.locator("dialog-data-entry-flow")
+    await dialog.locator("ha-selector-serial_port ha-picker-field").click()
+    await page.get_by_text("Enter manually", exact=True).last.click()
+    port = dialog.get_by_role("textbox", name="Port")
+    submit = dialog.get_by_role("button", name=re.compile("Next|Submit"))
+    await port.fill(gateway.url.replace("socket", "tcp"))
+    await submit.click()
+    await expect(dialog.get_by_text("could be either kind of gateway")).to_be_visible()
+    await expect(port).to_have_value(gateway.url.replace("socket", "tcp"))
+    await shot("form")
+    await port.fill(gateway.url)
+    await dialog.get_by_role("spinbutton").fill("1")  # test_scan.py leaves it empty.
+    await submit.click()
+    await expect(dialog.get_by_text("Inovance MD380", exact=True).last).to_be_visible()
+    await dialog.get_by_role("textbox", name="Name").fill("Well pump")
+    await shot("found")
+    await submit.click()
+    await dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+    await page.wait_for_url("**/config/devices/device/*")
+    await api.wait_for_state("switch.well_pump_run", "off")
+    assert not pump.writes
 
-        await row("Run").locator("ha-switch").click()
-        await expect(page.get_by_text("Set a frequency from").first).to_be_visible()
-        await shot("refusal")
+    await row("Run").locator("ha-switch").click()
+    await expect(page.get_by_text("Set a frequency from").first).to_be_visible()
+    await shot("refusal")
 
-        setpoint = row("Frequency setpoint").locator("input")
-        await setpoint.fill("40")
-        await setpoint.press("Tab")
-        await api.wait_for_state("number.well_pump_frequency_setpoint", "40.0")
-        await expect(row("Run").get_by_role("switch")).not_to_be_checked()
-        await row("Run").locator("ha-switch").click()
-        await expect(row("Frequency")).to_contain_text("40.00 Hz")
-        await expect(row("Current")).to_contain_text(f"{pump.current:.2f} A")
+    setpoint = row("Frequency setpoint").locator("input")
+    await setpoint.fill("40")
+    await setpoint.press("Tab")
+    await api.wait_for_state("number.well_pump_frequency_setpoint", "40.0")
+    await expect(row("Run").get_by_role("switch")).not_to_be_checked()
+    await row("Run").locator("ha-switch").click()
+    await expect(row("Frequency")).to_contain_text("40.00 Hz")
+    await expect(row("Current")).to_contain_text(f"{pump.current:.2f} A")
 
-        await row("Relay 1").locator("ha-switch").click()
-        await api.wait_for_state("switch.well_pump_relay_1", "on")
-        await shot("device")
+    await row("Relay 1").locator("ha-switch").click()
+    await api.wait_for_state("switch.well_pump_relay_1", "on")
+    await shot("device")
 
-        pump.trip(11)
-        await expect(row("Fault")).to_contain_text("Motor overloaded")
-        await row("Reset fault").get_by_role("button", name="Press").click()
-        await expect(row("Fault")).to_contain_text("No fault")
+    pump.trip(11)
+    await expect(row("Fault")).to_contain_text("Motor overloaded")
+    await row("Reset fault").get_by_role("button", name="Press").click()
+    await expect(row("Fault")).to_contain_text("No fault")
 
-        await expect(row("Run").get_by_role("switch")).not_to_be_checked()
-        await row("Run").locator("ha-switch").click()
-        await expect(row("State")).to_contain_text("Forward")
-        await row("Stop").get_by_role("button", name="Press").click()
-        await expect(row("State")).to_contain_text("Stopped")
-        assert not pump.running
-
-        await home_assistant.stop()
-    # The frontend's call is logged with its error, and nothing else may be.
-    assert [text for text in home_assistant.complaints() if "Set a frequency" not in text] == []
+    await expect(row("Run").get_by_role("switch")).not_to_be_checked()
+    await row("Run").locator("ha-switch").click()
+    await expect(row("State")).to_contain_text("Forward")
+    await row("Stop").get_by_role("button", name="Press").click()
+    await expect(row("State")).to_contain_text("Stopped")
+    assert not pump.running
