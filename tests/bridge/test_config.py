@@ -48,6 +48,8 @@ def test_defaults(load, tmp_path):
         "base_topic": "vfdlink",
         "username": None,
         "password": None,
+        **{"tls": False, "verify": True, "ca_file": None, "cert_file": None, "key_file": None},
+        **{"transport": "tcp", "path": None, "keepalive": 15},
     }
     assert (config["interval"], config["state_dir"]) == (1, str(tmp_path / "vfdlink-state"))
     assert (config["lines"][0]["baudrate"], config["lines"][0]["format"]) == (9600, "8N2")
@@ -78,6 +80,23 @@ def test_values_as_people_type_them(load):
     assert (drive.name, drive.address, drive.options.min_frequency) == ("no", 10, 30)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_from_windows_is_the_clean_file(load, tmp_path, encoding):
+    clean = "interval: 0.5\n" + TWO_LINES.replace("drain", "Süd")
+    clean = clean.replace("host: 127.0.0.1", "username: me\n  password: 007Grüße")
+    typed = clean.replace("0.5", '"0,5"').replace("address: 2", "address: '2'")
+    typed = typed.replace("md320", "MD320").replace("socket:", "Socket:").replace("\n", "\r\n")
+    (file := tmp_path / "windows.yaml").write_bytes(typed.encode(encoding))
+    assert effective(load_config(file)) == effective(load(clean))
+    assert load_config(file).mqtt.password == "007Grüße"
+
+
+def test_a_password_may_hold_emoji(load):
+    farmer = "\U0001f469\u200d\U0001f33e"
+    text = TWO_LINES.replace("host: 127.0.0.1", f"username: me\n  password: {farmer}")
+    assert load(text).mqtt.password == farmer
+
+
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
@@ -105,6 +124,7 @@ def test_values_as_people_type_them(load):
         ("host: 127.0.0.1", "password: [secret]", 2, "in quotes"),
         ("host: 127.0.0.1", "base_topic: farm/#", 2, "cannot be a topic"),
         ("host: 127.0.0.1", "colour: red", 2, "unknown key"),
+        ("mqtt:", "interval: 1:30\nmqtt:", 1, "ambiguous"),
         ("mqtt:", "interval: -1\nmqtt:", 1, "not from 0"),
         ("mqtt:", "novelty: 1\nversion: 2\nmqtt:", 2, "Update vfdlink"),
     ],

@@ -37,6 +37,29 @@ def test_a_code_page_that_cannot_be_told_is_asked_for(name, encoding):
     assert parse(f"# coding: {encoding}\nname: {name}".encode(encoding)).data == {"name": name}
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        "name: 河A".encode("gbk"),
+        "name: pump_A清".encode("gbk"),
+        'password: "a #水泵"'.encode("gbk"),
+        "name: Forêt".encode() + "\n# Größe".encode("cp1252"),
+        "name: Süd".encode("cp850"),
+    ],
+)
+def test_what_only_looks_western_is_not_guessed(data):
+    with pytest.raises(ConfigError, match="line 1: the file is not UTF-8"):
+        parse(data)
+
+
+def test_a_guessed_code_page_is_told_once_and_quotes_nothing(caplog):
+    text = 'name: Größe # m³\n# Süd\npassword: "hunter #tü"'
+    assert parse(text.encode("cp1252")).data == {"name": "Größe", "password": "hunter #tü"}
+    (warning,) = caplog.messages
+    assert "line 1, 3 are read as Western European" in warning
+    assert "hunter" not in warning
+
+
 def test_yaml_converts_nothing():
     values = ["no", "1:30", "007", "1e3", "2026-01-01", "0x10", ".5"]
     assert parse("\n".join(f"- {value}" for value in values)).data == values

@@ -16,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DECLARED = re.compile(rb"#[^\r\n]*?coding[:=][ \t]*([-\w]{1,30})")
-_COMMENT = re.compile(rb"(?:^|[ \t])#[^\r\n]*")
+# A '#' in quotes starts no comment.
+_QUOTED_OR_COMMENT = re.compile(rb"""("(?:[^"\\]|\\.)*+"?|'[^']*+'?)|(?:^|[ \t])#.*""")
 
 
 class Undecodable(ValueError):
@@ -59,18 +60,31 @@ def _code_page(data: bytes, source: str) -> str:
             return data.decode(declared[1].decode())
         except (LookupError, UnicodeError):
             raise Undecodable(1, "the file is not in the encoding named here.") from None
+    guessed = []
     for number, line in enumerate(data.splitlines(), 1):
-        content = _COMMENT.sub(b"", line).replace(b"\xa0", b" ")
+        content = _QUOTED_OR_COMMENT.sub(rb"\1", line).replace(b"\xa0", b" ")
         if content.isascii():
             continue
-        if not _western(content.decode("cp1252", "replace")):
+        if _is_utf8(content) or not _western(content.decode("cp1252", "replace")):
             raise Undecodable(
                 number,
                 "the file is not UTF-8, and its code page cannot be told. Save it as UTF-8, "
                 "or name the code page in a first line such as '# coding: gbk'.",
             )
-        _LOGGER.warning("%s, line %d is not UTF-8, and is read as Windows-1252", source, number)
+        guessed.append(str(number))
+    if guessed:
+        _LOGGER.warning(
+            "%s is not UTF-8, so the accents on line %s are read as Western European "
+            "(Windows-1252). If a name looks wrong or a password is refused, save it as UTF-8.",
+            source,
+            ", ".join(guessed[:10]) + ("…" if guessed[10:] else ""),
+        )
     return data.decode("cp1252", "replace")
+
+
+def _is_utf8(content: bytes) -> bool:
+    """Two editors leave two encodings in one file."""
+    return "\ufffd" not in content.decode("utf-8", "replace")
 
 
 def _western(line: str) -> bool:
@@ -79,6 +93,8 @@ def _western(line: str) -> bool:
         if all(c in "°\u2018\u2019\u201c\u201d\u2013\u2014" for c in run[0]):
             continue
         around = line[max(run.start() - 1, 0) : run.start()] + line[run.end() : run.end() + 1]
-        if len(run[0]) > 2 or not run[0].isalpha() or not re.search("[A-Za-z]", around):
+        # One Chinese or Korean character is two high bytes, and the first looks like a capital.
+        accents = len(run[0]) == 1 or (len(run[0]) == 2 and run[0].islower())
+        if not accents or not run[0].isalpha() or not re.search("[A-Za-z]", around):
             return False
     return True

@@ -81,7 +81,7 @@ def parse_document(data: bytes, source: str) -> Document:
     for number, line in enumerate(lines, 1):
         if re.match(r" *\t\s*[^\s#]", line):
             raise _error(source, number, "a tab indents this line. Use spaces.")
-        if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", line):
+        if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", line):
             raise _error(source, number, "there is a control character here. Is this a text file?")
         if re.match(r"[ -]{0,80}\w{1,80}\uff1a", line):
             raise _error(source, number, "the colon is a full-width one. Type ': ' instead.")
