@@ -5,12 +5,13 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import errno
+import ipaddress
 import socket
 import struct
 import sys
 from collections.abc import Awaitable, Callable
 from importlib.util import find_spec
-from typing import cast
+from typing import Any, cast
 
 import serialx
 
@@ -78,45 +79,101 @@ class Connection(asyncio.Protocol):
 
 
 class PortOpener:
-    """Opens a real port, again and again."""
+    """Opens a real port, again and again.
+
+    A thread that hangs in a name lookup or in the kernel cannot be cancelled. So the next try
+    waits for the same one, and does not take yet another from a pool that all lines share.
+    """
 
     def __init__(self, port: Port, settings: LineSettings) -> None:
         self._port = port
         self._settings = settings
         self._stable = port
+        self._lookup: asyncio.Task[Any] | None = None
+        self._opening: asyncio.Task[asyncio.BaseTransport] | None = None
 
     async def __call__(self, protocol: asyncio.Protocol) -> None:
         try:
             async with asyncio.timeout(OPEN_SECONDS):
                 if self._port.kind in (PortKind.SOCKET, PortKind.MODBUS):
                     await self._open_socket(protocol)
+                elif self._port.kind is PortKind.RFC2217:
+                    await self._open_rfc2217(protocol)
+                elif self._port.remote:
+                    await self._open_serial(protocol, self._port.url)
                 else:
-                    await self._open_serial(protocol)
+                    await self._open_local(protocol)
         # serialx passes on whatever its backend raises: termios.error, aioesphomeapi's errors.
         except Exception as error:
             raise self._explain(error) from error
 
     async def _open_socket(self, protocol: asyncio.Protocol) -> None:
         """serialx hides its socket, and the kernel would deliver a start minutes late."""
-        transport, _ = await asyncio.get_running_loop().create_connection(
-            lambda: protocol, self._port.host, self._port.number
-        )
-        drop_unsent_bytes(transport)
 
-    async def _open_serial(self, protocol: asyncio.Protocol) -> None:
-        loop = asyncio.get_running_loop()
-        if not self._port.remote:
+        async def connect(host: str) -> None:
+            loop = asyncio.get_running_loop()
+            transport, _ = await loop.create_connection(lambda: protocol, host, self._port.number)
+            drop_unsent_bytes(transport)
+
+        await self._try_addresses(connect)
+
+    async def _open_rfc2217(self, protocol: asyncio.Protocol) -> None:
+        async def connect(host: str) -> None:
+            place = f"[{host}]" if ":" in host else host
+            await self._open_serial(protocol, f"rfc2217://{place}:{self._port.number}")
+
+        await self._try_addresses(connect)
+
+    async def _try_addresses(self, connect: Callable[[str], Awaitable[None]]) -> None:
+        *others, last = await self._addresses()
+        for host in others:
+            with contextlib.suppress(OSError):
+                return await connect(host)
+        return await connect(last)
+
+    async def _addresses(self) -> list[str]:
+        with contextlib.suppress(ValueError):
+            ipaddress.ip_address(self._port.host)
+            return [self._port.host]
+        if self._lookup is None:
+            loop = asyncio.get_running_loop()
+            lookup = loop.getaddrinfo(self._port.host, self._port.number, type=socket.SOCK_STREAM)
+            self._lookup = loop.create_task(lookup)
+            self._lookup.add_done_callback(lambda task: task.cancelled() or task.exception())
+        await asyncio.wait([self._lookup])
+        found, self._lookup = self._lookup, None
+        # Only an IPv6 address has a fourth part: its interface, if it is link-local.
+        places = (place for *_, place in found.result())
+        return [f"{place[0]}%{place[3]}" if any(place[3:]) else place[0] for place in places]
+
+    async def _open_local(self, protocol: asyncio.Protocol) -> None:
+        async def find_and_open() -> asyncio.BaseTransport:
             # Once the adapter is known by its id, it is followed to whatever name it gets next.
             self._stable = await loop.run_in_executor(None, self._stable.stable)
-        await serialx.create_serial_connection(
-            loop,
+            return await self._open_serial(protocol, self._stable.url)
+
+        loop = asyncio.get_running_loop()
+        if self._opening is not None and not self._opening.done():
+            await asyncio.wait([self._opening])
+        opening = self._opening = loop.create_task(find_and_open())
+        try:
+            await asyncio.wait([opening])
+        except asyncio.CancelledError:
+            opening.add_done_callback(_close_unwanted)
+            raise
+        opening.result()
+
+    async def _open_serial(self, protocol: asyncio.Protocol, url: str) -> asyncio.BaseTransport:
+        transport, _ = await serialx.create_serial_connection(
+            asyncio.get_running_loop(),
             lambda: protocol,
-            self._stable.url,
+            url,
             baudrate=self._settings.baudrate,
             parity=serialx.Parity(self._settings.format[1]),
             stopbits=serialx.StopBits(int(self._settings.format[2])),
             exclusive=True,
         )
+        return transport
 
     def _explain(self, error: Exception) -> PortError:
         port = self._port
@@ -136,6 +193,11 @@ class PortOpener:
         if port.remote and isinstance(error, OSError):
             return PortError("port_unreachable", port=port, reason=reason)
         return PortError("port_failed", port=port, settings=self._settings, reason=reason)
+
+
+def _close_unwanted(opening: asyncio.Task[asyncio.BaseTransport]) -> None:
+    if not opening.cancelled() and opening.exception() is None:
+        cast(asyncio.Transport, opening.result()).abort()
 
 
 def drop_unsent_bytes(transport: asyncio.BaseTransport) -> None:
