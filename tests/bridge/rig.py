@@ -166,10 +166,10 @@ class Site:
         self._start = start
         self._listen = listen
 
-    async def launch(self, **options: Any) -> Process:
+    async def launch(self, *flags: str, **options: Any) -> Process:
         file = self.folder / "pumps.yaml"
         file.write_text(json.dumps(self.config, ensure_ascii=False), encoding="utf-8")
-        return await self._start("run", file, **options)
+        return await self._start("run", file, *flags, **options)
 
     async def listen(self, login: tuple[str, ...] = ()) -> Listener:
         base = self.config["mqtt"].get("base_topic", "vfdlink")

@@ -11,9 +11,11 @@ from ..config import Config
 from .broker import Broker
 from .commands import Commands, command_filter
 from .drive_topics import DriveTopics
-from .messages import encode, health_message
+from .health import Health
+from .messages import encode
 from .session import Message
 from .store import Store
+from .twins import Twins
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -32,18 +34,21 @@ class Bridge:
         base = config.mqtt.base_topic
         self._state_topic = f"{base}/bridge/state"
         self._health_topic = f"{base}/bridge/health"
+        self._twins = Twins(base)
         self._store = Store(config.state_dir)
         self._lines: dict[Line, list[Drive]] = {}
         self._drives: dict[str, DriveTopics] = {}
         self._broker = Broker(
             config.mqtt,
             will=(self._state_topic, b"offline"),
-            filters=(command_filter(base), self._state_topic),
+            filters=(command_filter(base), self._state_topic, self._health_topic),
             on_connect=self._connected,
             on_message=self._received,
         )
         self._commands = Commands(base, self._broker, self._drives)
         self._upkeep: asyncio.Task[None] | None = None
+        self._watch: asyncio.Task[None] | None = None
+        self.health = Health(config.interval)
         self._serving = False
         self.announced = asyncio.Event()
         """Set once the bridge has first said that it is online."""
@@ -52,6 +57,7 @@ class Bridge:
         for entry in self._config.lines:
             line = Line(entry.port, entry.settings)
             drives = self._lines[line] = []
+            self.health.add(line, drives)
             for each in entry.drives:
                 memory = await self._store.memory(entry.port, each.address, each.profile.id)
                 drive = Drive(
@@ -69,12 +75,13 @@ class Bridge:
             topics.drive.start_polling(self._config.interval)
         self._broker.start()
         self._upkeep = asyncio.create_task(self._keep_up(), name="upkeep")
+        self._watch = asyncio.create_task(self.health.watch(self._publish_health), name="health")
         return self
 
     async def __aexit__(self, *_: object) -> None:
         self._serving = False
-        if self._upkeep is not None:
-            self._upkeep.cancel()
+        for task in filter(None, (self._upkeep, self._watch)):
+            task.cancel()
         closing = (topics.drive.close() for topics in self._drives.values())
         for error in filter(None, await asyncio.gather(*closing, return_exceptions=True)):
             _LOGGER.error("A drive could not be closed", exc_info=error)
@@ -119,12 +126,19 @@ class Bridge:
     def _publish(self) -> None:
         for topics in self._drives.values():
             topics.publish()
-        health = health_message(self._lines, asyncio.get_running_loop().time())
-        self._broker.publish(self._health_topic, encode(health), retain=True)
+        self._publish_health()
+
+    def _publish_health(self) -> None:
+        if self._serving:
+            self._broker.publish(self._health_topic, encode(self.health.message()), retain=True)
 
     def _received(self, message: Message) -> None:
-        if message.topic != self._state_topic:
+        if message.topic == self._health_topic:
+            if self._twins.discovers(message) and self._serving:
+                self._publish()  # So that the other one learns of us at once.
+        elif message.topic != self._state_topic:
             self._commands.take(message)
         elif message.payload == b"offline" and not message.retained:
             # The will of an earlier connection, whose death the broker has only now noticed.
-            self._announce()
+            # Or another bridge on our base topic has left, and withdrawn our drives with its own.
+            self._connected()

@@ -1,12 +1,11 @@
 """The JSON that the bridge publishes, besides a drive's state."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from vfdbus import Drive, Event, Line, Result
+from vfdbus import Drive, Event, Result
 from vfdbus.drive.command import command_words
 
-from ..version import release
 from .payloads import CommandId
 
 Limits = dict[str, tuple[float, float] | None]
@@ -66,24 +65,3 @@ def _key_info(drive: Drive, key: str) -> dict[str, object]:
     if key == "command":
         info["values"] = command_words(drive.profile)
     return info
-
-
-def health_message(lines: Mapping[Line, Iterable[Drive]], now: float) -> dict[str, object]:
-    """How each line has fared since the bridge started."""
-    return {
-        "version": release(),
-        "lines": [_line_health(line, drives, now) for line, drives in lines.items()],
-    }
-
-
-def _line_health(line: Line, drives: Iterable[Drive], now: float) -> dict[str, object]:
-    record = line.record
-    return {
-        "port": str(line.port),
-        "load": round(record.load(now), 2),
-        "requests": record.requests,
-        "errors": record.damaged,
-        "timeouts": record.timeouts,
-        "port_error": line.error and str(line.error),
-        "offline": {d.name: d.absence and str(d.absence) for d in drives if not d.online},
-    }

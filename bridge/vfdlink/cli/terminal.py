@@ -4,13 +4,18 @@ import contextlib
 import io
 import json
 import logging
-import os
 import sys
 import traceback
 from pathlib import Path
 
+from .systemd import logs_to_journal
+
 FAILED = 1
 BAD_USAGE = 2
+
+_PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}  # syslog's; 3 is an error
+# journald breaks a line at 48 KiB, and the rest would pass for a record of its own.
+_LONGEST_RECORD = 4000
 
 
 class Failure(Exception):
@@ -53,13 +58,14 @@ def describe_bug(error: BaseException) -> str:
 
 
 def start_logging(level: int) -> None:
-    """Log to standard error, one line a record. journald adds the time itself."""
-    time = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
+    """Log to standard error, one line a record. journald takes a priority, and adds the time."""
+    head = "<%(priority)d>" if logs_to_journal() else "%(asctime)s %(levelname)s "
     handler = logging.StreamHandler()
-    handler.setFormatter(_OneLine(f"{time}%(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    handler.setFormatter(_OneLine(f"{head}%(message)s", "%Y-%m-%d %H:%M:%S"))
     # Other packages' chatter may hold a key or a password.
     logging.basicConfig(level=max(level, logging.ERROR), handlers=[handler], force=True)
     logging.raiseExceptions = False
+    logging.captureWarnings(True)
     for name in ("vfdlink", "vfdbus"):
         logging.getLogger(name).setLevel(level)
 
@@ -68,8 +74,10 @@ class _OneLine(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         record.message = record.getMessage()
         record.asctime = self.formatTime(record, self.datefmt)
+        record.priority = _PRIORITIES.get(record.levelno, 3)
         error = record.exc_info[1] if record.exc_info else None
-        return _plain(self.formatMessage(record) + (f" ({describe_bug(error)})" if error else ""))
+        line = self.formatMessage(record) + (f" ({describe_bug(error)})" if error else "")
+        return _plain(line[:_LONGEST_RECORD])
 
 
 def _print_result(text: str) -> None:

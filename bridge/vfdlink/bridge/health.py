@@ -1,0 +1,177 @@
+"""Which line is sick, and why."""
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from vfdbus import Drive, Line
+
+from ..version import release
+
+_LOGGER = logging.getLogger(__name__)
+
+VERDICTS = ("ok", "starting", "unreliable", "drives_offline", "silent", "port_down", "stalled")
+"""From best to worst."""
+
+_LOOK_SECONDS = 0.5
+_RECENT_SECONDS = 60.0
+_STALLED_AFTER = 30.0
+# More than one drive loses between being switched off and counting as offline.
+_LEAST_LOST = 8
+_SICK_SHARE = 0.05
+_CURED_SHARE = 0.02
+
+_STALLED = "Polling has stopped, which is a bug in vfdlink. Restart the bridge, and report it."
+_SILENT = (
+    "The port is open, but no drive answers. Check that the drives have power, the A and B wires, "
+    "the addresses, and that the drives are set to {settings}."
+)
+_GARBLED = (
+    "Bytes arrive, but no reply can be read. Check the A and B wires, that the drives are set to "
+    "{settings}, and that nothing else sends on this line."
+)
+_DAMAGED = (
+    "Many replies arrive damaged. Keep the cable away from the motor's, check its shield and "
+    "termination, and that no two drives have one address."
+)
+_LOST = "Many requests get no answer. Check for a loose wire, or a weak network to the gateway."
+
+
+class _Counts(NamedTuple):
+    time: float
+    requests: int
+    errors: int
+    timeouts: int
+    probes: int
+
+
+class Health:
+    """Judges the lines by their last minute."""
+
+    def __init__(self, interval: float) -> None:
+        self._interval = interval
+        self._lines: list[LineHealth] = []
+        self._looked_at = time.monotonic()
+
+    def add(self, line: Line, drives: Sequence[Drive]) -> None:
+        """Judge this line too."""
+        self._lines.append(LineHealth(line, drives, self._interval))
+
+    @property
+    def alive(self) -> bool:
+        """Whether every line is being polled. One whose port or drives are away still is."""
+        watched = time.monotonic() - self._looked_at < _STALLED_AFTER
+        return watched and all(line.verdict != "stalled" for line in self._lines)
+
+    async def watch(self, on_change: Callable[[], None]) -> None:
+        """Keep the verdicts fresh, until cancelled."""
+        while True:
+            now = self._looked_at = time.monotonic()
+            if [line for line in self._lines if line.look(now)]:
+                on_change()
+            await asyncio.sleep(_LOOK_SECONDS)
+
+    def message(self) -> dict[str, object]:
+        """Return the content of `bridge/health`."""
+        now = time.monotonic()
+        for line in self._lines:
+            line.look(now)
+        return {
+            "version": release(),
+            "verdict": max((line.verdict for line in self._lines), key=VERDICTS.index),
+            "lines": [line.message() for line in self._lines],
+        }
+
+
+class LineHealth:
+    """One line's verdict, as of the last look."""
+
+    def __init__(self, line: Line, drives: Sequence[Drive], interval: float) -> None:
+        self._line = line
+        self._drives = drives
+        self._patience = interval + _STALLED_AFTER
+        self._counts: deque[_Counts] = deque()
+        self._efforts = -1
+        self._active_at = 0.0
+        self._excused = 0
+        self._offline: dict[str, str | None] = {}
+        self.verdict = "starting"
+        self.reason: str | None = None
+
+    def look(self, now: float) -> bool:
+        """Judge the line anew. Returns whether there is news."""
+        line, record = self._line, self._line.record
+        self._counts.append(
+            _Counts(now, record.requests, record.damaged, record.timeouts, record.probes)
+        )
+        while now - self._counts[0].time > _RECENT_SECONDS:
+            self._counts.popleft()
+        # A failed attempt to open the port counts as an interruption.
+        if (efforts := record.requests + record.connections + line.interruptions) != self._efforts:
+            self._efforts, self._active_at = efforts, now
+        before = self.verdict, self.reason, self._offline
+        offline = {d.name: d.absence and str(d.absence) for d in self._drives if not d.online}
+        if offline.items() - self._offline.items():
+            # A drive that was switched off is not the line's fault.
+            self._excused = record.timeouts
+        self._offline = offline
+        self.verdict, self.reason = self._judge(now)
+        if self.verdict != before[0]:
+            self._log(before[0])
+        return (self.verdict, self.reason, offline) != before
+
+    def message(self) -> dict[str, object]:
+        """Return this line's entry."""
+        line, total, recent = self._line, self._counts[-1], self._recent()
+        return {
+            "port": str(line.port),
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "load": round(line.record.load(asyncio.get_running_loop().time()), 2),
+            "recent": {
+                "seconds": round(recent.time),
+                "requests": recent.requests,
+                "errors": recent.errors,
+                "timeouts": recent.timeouts,
+            },
+            "requests": total.requests,
+            "errors": total.errors,
+            "timeouts": total.timeouts,
+            "port_error": line.error and str(line.error),
+            "offline": self._offline,
+        }
+
+    def _recent(self) -> _Counts:
+        first, last = self._counts[0], self._counts[-1]
+        return _Counts._make(new - old for old, new in zip(first, last, strict=True))
+
+    def _judge(self, now: float) -> tuple[str, str | None]:
+        line, recent = self._line, self._recent()
+        gone = {drive.name: drive.absence for drive in self._drives if drive.absence}
+        if now - self._active_at > self._patience:
+            return "stalled", _STALLED
+        if line.error:
+            return "port_down", str(line.error)
+        if sum(absence.code == "no_answer" for absence in gone.values()) == len(self._drives):
+            garbled = recent.errors * 2 > recent.requests
+            return "silent", (_GARBLED if garbled else _SILENT).format(settings=line.settings)
+        if gone:
+            return "drives_offline", f"Offline: {', '.join(gone)}. {next(iter(gone.values()))}"
+        timeouts = min(recent.timeouts, line.record.timeouts - self._excused)
+        lost, asked = recent.errors + timeouts, recent.requests - recent.probes
+        share = _CURED_SHARE if self.verdict == "unreliable" else _SICK_SHARE
+        least = _LEAST_LOST // 2 if self.verdict == "unreliable" else _LEAST_LOST
+        if lost >= max(least, share * asked):
+            return "unreliable", _DAMAGED if recent.errors * 2 >= timeouts else _LOST
+        return ("starting", "Not every drive has answered yet.") if self._offline else ("ok", None)
+
+    def _log(self, before: str) -> None:
+        """The library logs drives that go and come, with the port's trouble as the reason."""
+        if self.verdict in ("unreliable", "stalled"):
+            level = logging.ERROR if self.verdict == "stalled" else logging.WARNING
+            _LOGGER.log(level, "%s: %s", self._line.port, self.reason)
+        elif self.verdict == "ok" and before in ("unreliable", "stalled"):
+            _LOGGER.info("%s works well again", self._line.port)
