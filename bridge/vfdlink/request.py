@@ -1,4 +1,4 @@
-"""A command as it arrived, and the way to a drive for one that is flawed."""
+"""A command as it arrived, with what is wrong with it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from vfdbus import Drive, Result, Status
+from vfdbus import Drive, Result
 from vfdbus.notices import Notice
 from vfdbus.text.scalars import shown
-
-_NO_SUCH_KEY = "?"
 
 
 @dataclass(frozen=True)
@@ -28,23 +26,18 @@ class Request:
             key = typed.strip().lower()
             if key in values:
                 flaw = flaw or flawed(shown(key), "this key is given twice.")
-                if isinstance(value, dict | list) or value != values[key]:
+                if isinstance(value, dict | list) or _folded(value) != _folded(values[key]):
                     value = None
             values[key] = value
         return cls(values, flaw)
 
     async def send(self, drive: Drive) -> Result:
         """Give it to the drive. Requests reach the drive in the order in which these start."""
-        if self.flaw is None:
-            return await drive.command(self.values)
-        # Beside a key that no drive has, the library sends a stop and nothing else.
-        result = await drive.command({_NO_SUCH_KEY: None, **self.values})
-        code = result.error and result.error.code
-        if code == "unknown_key":
-            return Result(Status.REJECTED, self.flaw)
-        if code == "stop_beside_error":
-            return Result(result.status, Notice.of("stop_beside_error", reason=self.flaw))
-        return result
+        return await drive.command(self.values, flaw=self.flaw)
+
+
+def _folded(value: object) -> object:
+    return value.strip().casefold() if isinstance(value, str) else value
 
 
 def flawed(what: str, reason: str) -> Notice:

@@ -46,10 +46,18 @@ def test_defaults(load, tmp_path):
         "host": "127.0.0.1",
         "port": 1883,
         "base_topic": "vfdlink",
+        "discovery": True,
+        "discovery_prefix": "homeassistant",
         "username": None,
         "password": None,
-        **{"tls": False, "verify": True, "ca_file": None, "cert_file": None, "key_file": None},
-        **{"transport": "tcp", "path": None, "keepalive": 15},
+        "tls": False,
+        "verify": True,
+        "ca_file": None,
+        "cert_file": None,
+        "key_file": None,
+        "transport": "tcp",
+        "path": None,
+        "keepalive": 15,
     }
     assert (config["interval"], config["state_dir"]) == (1, str(tmp_path / "vfdlink-state"))
     assert (config["lines"][0]["baudrate"], config["lines"][0]["format"]) == (9600, "8N2")

@@ -1,6 +1,7 @@
 """A real mosquitto on loopback."""
 
 import getpass
+import signal
 import socket
 import subprocess
 import time
@@ -21,10 +22,14 @@ class Mosquitto:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        with socket.create_server((self.host, 0)) as probe:
-            self.port: int = probe.getsockname()[1]
+        self.port = self.spare_port()
         self._config: tuple[str, ...] = ()
         self._process: subprocess.Popen[bytes] | None = None
+
+    def spare_port(self) -> int:
+        """A port for a further `listener` line."""
+        with socket.create_server((self.host, 0)) as probe:
+            return probe.getsockname()[1]
 
     def start(self, *config: str) -> None:
         """Start with these extra lines of mosquitto.conf, or else with those of the last start."""
@@ -69,6 +74,15 @@ class Mosquitto:
     def restart(self, *config: str) -> None:
         self.stop()
         self.start(*config)
+
+    def freeze(self) -> None:
+        """Hang, with every connection left open, until `thaw`."""
+        assert self._process is not None
+        self._process.send_signal(signal.SIGSTOP)
+
+    def thaw(self) -> None:
+        assert self._process is not None
+        self._process.send_signal(signal.SIGCONT)
 
     def log(self) -> str:
         return (self.folder / "mosquitto.log").read_text()

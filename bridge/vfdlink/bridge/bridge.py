@@ -10,6 +10,7 @@ from vfdbus import Drive, Line
 from ..config import Config
 from .broker import Broker
 from .commands import Commands, command_filter
+from .discovery import Discovery, discovery_filters
 from .drive_topics import DriveTopics
 from .health import Health
 from .messages import encode
@@ -41,11 +42,17 @@ class Bridge:
         self._broker = Broker(
             config.mqtt,
             will=(self._state_topic, b"offline"),
-            filters=(command_filter(base), self._state_topic, self._health_topic),
+            filters=(
+                command_filter(base),
+                self._state_topic,
+                self._health_topic,
+                *discovery_filters(config.mqtt),
+            ),
             on_connect=self._connected,
             on_message=self._received,
         )
         self._commands = Commands(base, self._broker, self._drives)
+        self._discovery = Discovery(config.mqtt, self._broker)
         self._upkeep: asyncio.Task[None] | None = None
         self._watch: asyncio.Task[None] | None = None
         self.health = Health(config.interval)
@@ -71,6 +78,7 @@ class Bridge:
                 drives.append(drive)
                 topic = f"{self._config.mqtt.base_topic}/{each.name}"
                 self._drives[each.name] = DriveTopics(drive, self._broker, topic)
+                self._discovery.add(self._drives[each.name])
         for topics in self._drives.values():
             topics.drive.start_polling(self._config.interval)
         self._broker.start()
@@ -80,6 +88,7 @@ class Bridge:
 
     async def __aexit__(self, *_: object) -> None:
         self._serving = False
+        self._discovery.stop()
         for task in filter(None, (self._upkeep, self._watch)):
             task.cancel()
         closing = (topics.drive.close() for topics in self._drives.values())
@@ -99,6 +108,7 @@ class Bridge:
         await self._first_polls()
         self._serving = True
         self._announce()
+        self._describe()
         while True:
             await asyncio.sleep(_UPKEEP_SECONDS)
             self._publish()
@@ -115,6 +125,11 @@ class Bridge:
         for topics in self._drives.values():
             topics.forget()
         self._announce()
+        self._describe()
+
+    def _describe(self) -> None:
+        if self._serving and self._broker.connected:
+            self._discovery.start()
 
     def _announce(self) -> None:
         """`online` comes last, when nothing that an earlier run left behind is still standing."""
@@ -130,12 +145,15 @@ class Bridge:
 
     def _publish_health(self) -> None:
         if self._serving:
-            self._broker.publish(self._health_topic, encode(self.health.message()), retain=True)
+            health = self.health.message() | self._twins.health()
+            self._broker.publish(self._health_topic, encode(health), retain=True)
 
     def _received(self, message: Message) -> None:
-        if message.topic == self._health_topic:
-            if self._twins.discovers(message) and self._serving:
-                self._publish()  # So that the other one learns of us at once.
+        if message.topic in self._discovery.filters:
+            self._discovery.take(message)
+        elif message.topic == self._health_topic:
+            if self._twins.discovers(message):
+                self._publish_health()  # So that the other one learns of us at once.
         elif message.topic != self._state_topic:
             self._commands.take(message)
         elif message.payload == b"offline" and not message.retained:

@@ -11,6 +11,7 @@ from .session import Message, Session
 _LOGGER = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 15.0
+_FRESH_SECONDS = 3.0
 _FIRST_PAUSE = 0.25
 _LONGEST_PAUSE = 3.0
 _STEADY_AFTER = 10.0
@@ -35,14 +36,16 @@ class Broker:
         self._name = f"{config.host}:{config.port}"
         self._open = partial(Session, config, will, filters, on_message)
         self._will = will
+        self._unverified = config.tls and not config.verify
         self._on_connect = on_connect
         self._session: Session | None = None
+        self._waking = False
         self._task: asyncio.Task[None] | None = None
 
     @property
     def connected(self) -> bool:
         """Whether commands can arrive."""
-        return self._live() is not None
+        return self._live() is not None and not self._waking
 
     @property
     def keeps_up(self) -> bool:
@@ -50,8 +53,15 @@ class Broker:
         session = self._live()
         return session is not None and session.backlog < _CONGESTED
 
+    @property
+    def backlog(self) -> int:
+        """How many messages the broker has not taken yet."""
+        return session.backlog if (session := self._live()) else 0
+
     def start(self) -> None:
         """Connect in the background, and again whenever the connection ends."""
+        if self._unverified:
+            _LOGGER.warning("With 'verify: false', anyone on the way can pose as the broker")
         self._task = asyncio.create_task(self._stay_connected(), name="broker")
 
     def publish(self, topic: str, payload: bytes, *, retain: bool, qos: int = 1) -> None:
@@ -87,22 +97,31 @@ class Broker:
 
     async def _stay_connected(self) -> None:
         loop = asyncio.get_running_loop()
-        pause, reported = _FIRST_PAUSE, None
+        pause, stalled = _FIRST_PAUSE, False
+        reported: set[str] = set()
         while True:
-            session = self._session = self._open()
+            session = self._session = self._open(stalled=stalled)
+            self._waking = True
             outcomes: list[asyncio.Future[None] | asyncio.Future[str]]
             outcomes = [session.ready, session.ended]
             await asyncio.wait(outcomes, timeout=_CONNECT_SECONDS, return_when="FIRST_COMPLETED")
+            if self._live():
+                # Whoever waits for `online` must not then have a command refused as late.
+                outcomes = [session.fresh, session.ended]
+                await asyncio.wait(outcomes, timeout=_FRESH_SECONDS, return_when="FIRST_COMPLETED")
+            self._waking = False
             if self.connected:
                 _LOGGER.info("Connected to the broker at %s", self._name)
-                since, reported = loop.time(), None
+                since, stalled = loop.time(), False
+                reported.clear()
                 self._on_connect()
                 await asyncio.wait([session.ended])
                 if loop.time() - since > _STEADY_AFTER:
                     pause = _FIRST_PAUSE
             session.abort()
-            if (reason := session.ended.result()) != reported:
-                reported = reason
+            stalled = stalled or session.silent
+            if (reason := session.ended.result()) not in reported:
+                reported.add(reason)
                 _LOGGER.warning("Waiting for the broker at %s: %s", self._name, reason)
             await asyncio.sleep(pause)
             pause = min(pause * 2, _LONGEST_PAUSE)

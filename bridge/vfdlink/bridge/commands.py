@@ -4,17 +4,22 @@ import asyncio
 import logging
 import time
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
-from vfdbus import Result, Status
+from vfdbus import Drive, Result, Status
+from vfdbus.drive.command import parse_command
 from vfdbus.notices import Notice
 from vfdbus.text.scalars import shown
 
 from ..request import Request, flawed
 from .broker import Broker
 from .drive_topics import DriveTopics
+from .freshness import OLDEST
 from .messages import encode, result_message
 from .payloads import CommandId, read_payload
 from .session import Message
+from .throttle import Answer, Throttle
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -25,11 +30,21 @@ _RETAINED = flawed(
     "it was retained on the broker, so it may be old and is never carried out. Publish commands "
     "without the retain flag, and clear this one with an empty retained message.",
 )
+_LATE = flawed(
+    "The command",
+    f"the link to the broker was stalled, so it may be more than {OLDEST:g} s old. "
+    "Send it again if it is still wanted.",
+)
 
 
 def command_filter(base: str) -> str:
     """Return the one subscription for all commands, which keeps them in their order."""
     return f"{base}/+/set/#"
+
+
+def _only_stops(request: Request, drive: Drive) -> bool:
+    command = parse_command(request.values, drive.profile, drive.name)
+    return command.stop is not None and not command.more_than_stop
 
 
 class Commands:
@@ -39,6 +54,7 @@ class Commands:
         self._base = base
         self._broker = broker
         self._drives = drives
+        self._throttles: dict[str, Throttle] = {}
         self._tasks: set[asyncio.Task[None]] = set()
         self._log_minute = self._logged = 0
 
@@ -48,37 +64,51 @@ class Commands:
         if not message.payload or levels[:1] != ["set"] or len(message.topic) > _LONGEST_TOPIC:
             return
         command_id, request = read_payload(levels[1] if levels[1:] else None, message.payload)
+        answer = partial(self._answer, name, command_id, message.topic[:200], message.payload[:100])
         if message.retained:
-            self._answer(message, name, command_id, Result(Status.REJECTED, _RETAINED))
+            answer(Result(Status.REJECTED, _RETAINED))
         elif name not in self._drives:
             unknown = flawed(shown(name), "the bridge's config has no drive of this name.")
-            self._answer(message, name, command_id, Result(Status.REJECTED, unknown))
+            answer(Result(Status.REJECTED, unknown))
         else:
-            # Tasks start in the order of their making, and the drive takes a command at its start.
-            task = asyncio.create_task(self._carry_out(message, name, command_id, request))
-            self._tasks.add(task)
-            task.add_done_callback(self._tasks.discard)
+            if name not in self._throttles:
+                topics = self._drives[name]
+                self._throttles[name] = Throttle(topics.drive, partial(self._start, topics))
+            if message.late and not _only_stops(request, self._drives[name].drive):
+                request = replace(request, flaw=_LATE)
+            self._throttles[name].take(request, answer)
 
     async def finish(self, timeout: float) -> None:
         """Wait for the results that are still due."""
+        for throttle in self._throttles.values():
+            throttle.release()
         if self._tasks:
             await asyncio.wait(self._tasks, timeout=timeout)
 
-    async def _carry_out(
-        self, message: Message, name: str, command_id: CommandId, request: Request
-    ) -> None:
-        topics = self._drives[name]
+    def _start(self, topics: DriveTopics, request: Request, answer: Answer) -> None:
+        # Tasks start in the order of their making, and the drive takes a command at its start.
+        task = asyncio.create_task(self._carry_out(topics, request, answer))
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _carry_out(self, topics: DriveTopics, request: Request, answer: Answer) -> None:
+        name = topics.drive.name
         result = Result(Status.UNKNOWN, Notice.of("unconfirmed", drive=name))
         try:
             result = await request.send(topics.drive)
-            topics.publish()
+            if result.status is not Status.REJECTED:
+                topics.publish()
         except Exception:  # Even a bug must not leave a command without its result.
             _LOGGER.exception("A command for %s failed", name)
-        self._answer(message, name, command_id, result)
+        answer(result)
 
-    def _answer(self, message: Message, name: str, command_id: CommandId, result: Result) -> None:
+    def _answer(
+        self, name: str, command_id: CommandId, topic: str, start: bytes, result: Result
+    ) -> None:
         payload = encode(result_message(command_id, result))
-        self._broker.publish(f"{self._base}/{name}/result", payload, retain=False)
+        # In a flood the acknowledgements wait behind the commands, and each result would be kept.
+        qos = 1 if self._broker.keeps_up else 0
+        self._broker.publish(f"{self._base}/{name}/result", payload, retain=False, qos=qos)
         if result.error and result.error.code == "replaced":
             return
         # A runaway script must not fill the SD card.
@@ -88,7 +118,7 @@ class Commands:
         if self._logged <= _LOGGED_A_MINUTE:
             level = logging.WARNING if result.error else logging.INFO
             outcome = f"{result.status}. {result.error}" if result.error else result.status
-            said = message.payload[:100].decode(errors="replace").strip()
-            _LOGGER.log(level, "%s %s: %s", message.topic[:200], said, outcome)
+            said = start.decode(errors="replace").strip()
+            _LOGGER.log(level, "%s %s: %s", topic, said, outcome)
         elif self._logged == _LOGGED_A_MINUTE + 1:
             _LOGGER.warning("So many commands arrive that the rest of this minute's are not logged")

@@ -2,12 +2,15 @@
 
 import json
 import math
+import re
 from typing import Any
 
 from ..request import Request, flawed
 
 LARGEST = 16 * 1024
+_DEEPEST = 16
 _LONGEST_ID = 256
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"?|[][{}]')
 _EXAMPLE = 'Send a JSON object such as {"run": "on"}, or a plain value to set/<key>.'
 
 CommandId = str | int | float | None
@@ -31,9 +34,11 @@ def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
         return _unreadable("it is not UTF-8 text.")
     if key is not None:
         return None, Request({key: text})
+    if _too_deep(text):
+        return _unreadable(f"it is nested more than {_DEEPEST} levels deep. {_EXAMPLE}")
     try:
         content = json.loads(text, object_pairs_hook=_Object, parse_int=_integer)
-    except (ValueError, RecursionError):
+    except ValueError:
         return _unreadable(f"it cannot be read as JSON. {_EXAMPLE}")
     if not isinstance(content, _Object):
         return _unreadable(f"it is not a JSON object. {_EXAMPLE}")
@@ -48,6 +53,15 @@ def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
 
 def _unreadable(reason: str) -> tuple[None, Request]:
     return None, Request(flaw=flawed("The payload", reason))
+
+
+def _too_deep(text: str) -> bool:
+    depth = 0
+    for token in _STRING_OR_BRACKET.findall(text):
+        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if depth > _DEEPEST:
+            return True
+    return False
 
 
 def _integer(digits: str) -> int | float:

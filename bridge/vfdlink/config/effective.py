@@ -1,20 +1,26 @@
 """The config as the bridge understood it, in the shape of the file."""
 
 from dataclasses import asdict
+from pathlib import Path
 
-from .model import VERSION, Config, DriveConfig, LineConfig
+from .model import VERSION, Config, DriveConfig, LineConfig, MqttConfig
 
 
 def effective(config: Config) -> dict[str, object]:
     """Return every key with its value, fit for JSON and with secrets masked."""
     return {
         "version": VERSION,
-        "mqtt": asdict(config.mqtt) | {"password": config.mqtt.password and "***"},
+        "mqtt": _mqtt(config.mqtt),
         "interval": config.interval,
         "state_dir": str(config.state_dir),
         "profiles": [str(path) for path in config.profile_files],
         "lines": [_line(line) for line in config.lines],
     }
+
+
+def _mqtt(mqtt: MqttConfig) -> dict[str, object]:
+    values = {key: str(v) if isinstance(v, Path) else v for key, v in asdict(mqtt).items()}
+    return values | {"password": mqtt.password and "***"}
 
 
 def _line(line: LineConfig) -> dict[str, object]:

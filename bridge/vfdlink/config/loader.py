@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,21 +18,12 @@ from vfdbus.text.document import Document, read_document
 from vfdbus.text.schema import inside, invalid, items, section
 
 from . import fields
-from .model import VERSION, Config, DriveConfig, LineConfig, MqttConfig
+from .model import VERSION, Config, DriveConfig, LineConfig
+from .mqtt import read_mqtt
 
 _LOGGER = logging.getLogger(__name__)
 
 _Place = tuple[Hashable, ...]
-
-_MQTT = section(
-    optional={
-        "host": fields.host,
-        "port": schema.integer(1, 65535),
-        "base_topic": fields.base_topic,
-        "username": fields.credential,
-        "password": fields.credential,
-    }
-)
 
 
 def load_config(path: Path) -> Config:
@@ -68,11 +60,13 @@ def _listed_profiles(folder: Path, value: Any) -> tuple[Path, ...]:
 
 
 def _config(folder: Path, found: FoundProfiles, value: Any) -> Config:
+    mqtt = partial(read_mqtt, partial(_path, folder))
     values = section(
         {"lines": items(partial(_line, folder, found))},
         {
             "version": schema.version(VERSION),
-            "mqtt": _mqtt,
+            "mqtt": mqtt,
+            "read_only": schema.switch,
             "interval": schema.duration(0, 3600),
             "state_dir": schema.text,
             "profiles": lambda files: files,
@@ -81,19 +75,17 @@ def _config(folder: Path, found: FoundProfiles, value: Any) -> Config:
     # systemd separates several folders with colons.
     default = os.environ.get("STATE_DIRECTORY", "").split(os.pathsep)[0] or "vfdlink-state"
     return Config(
-        values.get("mqtt", MqttConfig()),
-        values["lines"],
+        values.get("mqtt") or inside("mqtt", mqtt, {}),
+        tuple(map(_read_only, values["lines"])) if values.get("read_only") else values["lines"],
         _path(folder, values.get("state_dir", default)),
         values.get("interval", Config.interval),
         tuple(found.files.values()),
     )
 
 
-def _mqtt(value: Any) -> MqttConfig:
-    mqtt = MqttConfig(**_MQTT(value))
-    if mqtt.password is not None and mqtt.username is None:
-        raise invalid("MQTT takes a password only with a username. Add one.", "password")
-    return mqtt
+def _read_only(line: LineConfig) -> LineConfig:
+    drives = (replace(d, options=replace(d.options, read_only=True)) for d in line.drives)
+    return replace(line, drives=tuple(drives))
 
 
 def _line(folder: Path, found: FoundProfiles, value: Any) -> LineConfig:

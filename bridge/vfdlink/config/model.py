@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from vfdbus import DriveOptions, LineSettings, Profile
 from vfdbus.line import Port
@@ -16,8 +17,18 @@ class MqttConfig:
     host: str = "127.0.0.1"
     port: int = 1883
     base_topic: str = "vfdlink"
+    discovery: bool = True
+    discovery_prefix: str = "homeassistant"
     username: str | None = None
     password: str | None = field(default=None, repr=False)
+    tls: bool = False
+    verify: bool = True
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    transport: Literal["tcp", "websockets"] = "tcp"
+    path: str | None = None
+    keepalive: int = 15
 
 
 @dataclass(frozen=True)

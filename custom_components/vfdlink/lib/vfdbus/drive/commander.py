@@ -45,7 +45,7 @@ class Commander:
         self._closed = False
         self.direction = "forward"
 
-    async def command(self, values: Mapping[str, object]) -> Result:
+    async def command(self, values: Mapping[str, object], flaw: Notice | None = None) -> Result:
         """Carry out a command as it was typed."""
         parts = self._parts
         if parts.options.read_only:
@@ -53,6 +53,7 @@ class Commander:
         if self._closed:
             return self._rejected("shutting_down")
         command = parse_command(values, parts.profile, parts.bulletin.name)
+        command.error = flaw or command.error
         if command.stop is None:
             if command.error is not None:
                 return Result(Status.REJECTED, command.error)

@@ -159,9 +159,12 @@ class Drive:
                 self._poller.run(lambda: interval), name=f"poll {self.name}"
             )
 
-    async def command(self, values: Mapping[str, object]) -> Result:
-        """Set some of `settable`, with values as typed. `readings` then shows the effect."""
-        result = await self._commander.command(values)
+    async def command(self, values: Mapping[str, object], *, flaw: Notice | None = None) -> Result:
+        """Set some of `settable`, with values as typed. `readings` then shows the effect.
+
+        `flaw` is a fault that the caller found in the command. Only a stop in it is then sent.
+        """
+        result = await self._commander.command(values, flaw)
         if result.warning is not None:
             _LOGGER.warning("%s", result.warning)
         return result
