@@ -19,7 +19,8 @@ _OTHER_NAMES = {
     "chromium": ("chromium-browser", "google-chrome", "Chromium", "Google Chrome"),
     "g++": ("c++",),
 }
-_PACKAGES = {"mosquitto_pub": "mosquitto-clients"}
+# The package systemd holds only programs. It is systemd-sysv that would make it the init system.
+_PACKAGES = {"mosquitto_pub": "mosquitto-clients", "systemd-analyze": "systemd"}
 
 
 def find(program: str) -> Path | None:
@@ -56,6 +57,6 @@ def install(*packages: str) -> None:
     with locked("apt"):
         try:
             run(*apt, "update")
-            run(*apt, "install", "-y", "--no-install-recommends", *packages)
+            run(*apt, "install", "-y", "--no-install-recommends", "--no-remove", *packages)
         except SetupFailed as error:
             raise SetupFailed(f"{error}\n{advice}") from error

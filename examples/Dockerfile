@@ -1,0 +1,19 @@
+# The bridge in a container. This image has not been built here.
+# From the repository's root: docker build -f examples/Dockerfile -t vfdlink .
+FROM python:3.13-slim AS build
+WORKDIR /source
+COPY pyproject.toml README.md LICENSE ./
+COPY bridge bridge
+COPY simulator simulator
+COPY custom_components/vfdlink/lib custom_components/vfdlink/lib
+# For esphome:// ports, install ".[esphome]".
+RUN python -m venv /opt/vfdlink && /opt/vfdlink/bin/pip install --no-cache-dir .
+
+FROM python:3.13-slim
+COPY --from=build /opt/vfdlink /opt/vfdlink
+RUN useradd --uid 10001 --groups dialout vfdlink && install -d -o vfdlink /var/lib/vfdlink
+ENV PATH=/opt/vfdlink/bin:$PATH STATE_DIRECTORY=/var/lib/vfdlink
+USER vfdlink
+VOLUME /var/lib/vfdlink
+ENTRYPOINT ["vfdlink"]
+CMD ["run", "/etc/vfdlink/pumps.yaml"]

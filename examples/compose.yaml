@@ -1,0 +1,29 @@
+# The bridge under Docker Compose. This has not been built or run here.
+# Put your config in /etc/vfdlink/pumps.yaml, readable by user 10001, then:
+#   docker compose up --build --detach
+services:
+  vfdlink:
+    build:
+      context: ..
+      dockerfile: examples/Dockerfile
+    restart: unless-stopped
+    network_mode: host         # so that 127.0.0.1 in the config is this machine
+    volumes:
+      - /etc/vfdlink:/etc/vfdlink:ro
+      - state:/var/lib/vfdlink
+      # Not `devices:`, which fails if the adapter is missing and loses it when it is replugged.
+      # With gateways only, remove this line and the next two keys.
+      - /dev:/dev:ro
+    device_cgroup_rules:
+      - c 188:* rw             # ttyUSB
+      - c 166:* rw             # ttyACM
+    group_add:
+      - "20"                   # the port's group: stat -c %g /dev/ttyUSB0
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    logging:
+      driver: local            # rotates, so that a year of logs cannot fill the disk
+
+volumes:
+  state:
