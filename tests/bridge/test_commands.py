@@ -15,6 +15,16 @@ NONSENSE = [
     ("set/speed", b"100"),
     ("set/setpoint", b"NaN"),
     ("set/setpoint", b"1e999"),
+    ("set/setpoint", b"1,000"),
+    ("set/setpoint", b"4 2"),
+    ("set/setpoint", b"42.5 rpm"),
+    ("set/setpoint", b"4,2.5"),
+    ("set/setpoint", b"30\n40"),
+    ("set/run", b"2"),
+    ("set/run", b"on off"),
+    ("set", b'{"setpoint": true}'),
+    ("set", b'{"setpoint": 30, "run": "on", "RUN": "on"}'),
+    ("set", b'{"setpoint": 30, "run": "on", "jog": 1}'),
     ("set/setpoint", b"51"),
     ("set/setpoint", b"-30"),
     ("set/setpoint", b"4" * 1_000_000),
@@ -40,7 +50,10 @@ async def test_each_result_follows_the_state_that_shows_its_effect(site):
     _, client = await site.up()
     steps = [
         ("set/setpoint", " 42,5 Hz\n", "setpoint", 42.5),
-        ("set/run", "ON", "running", True),
+        ("set/setpoint", "41.5", "setpoint", 41.5),
+        ("set/setpoint", "40,5\r\n", "setpoint", 40.5),
+        ("set/setpoint", "42.5 Hz", "setpoint", 42.5),
+        *(("set/run", word, "running", True) for word in ("ON", "on", " true\n", "1")),
         ("set/relay1", "on", "relay1", True),
         ("set", '{"setpoint": 30, "relay1": false}', "setpoint", 30),
     ]
@@ -54,7 +67,7 @@ async def test_each_result_follows_the_state_that_shows_its_effect(site):
     result = await client.ask("well/set", '{"id": "a7", "run": false}')
     assert result == {"id": "a7", "status": "ok", "error": None}
     assert not site.pump.run_command
-    assert len(client.all("well/result")) == 5
+    assert len(client.all("well/result")) == len(steps) + 1
 
 
 async def test_nonsense_is_rejected_and_the_bridge_lives(site):
@@ -79,6 +92,7 @@ async def test_a_stop_beside_a_flaw_is_sent_and_nothing_else_is(site):
         '"setpoint": 30, "setpoint": 40',
         '"setpoint": 30, "id": []',
         '"run": "off"',
+        '"run": "OFF"',
     ]
     for flaw in flaws:
         result = await client.ask("well/set", f'{{"relay1": "on", {flaw}, "run": "off"}}')
@@ -114,6 +128,17 @@ async def test_a_flood_keeps_its_order_and_each_command_gets_one_result(site):
     await until(lambda: len(client.all("well/result")) >= len(commands))
     assert sorted(result["id"] for result in client.all("well/result")) == [*range(len(commands))]
     assert (site.pump.setpoint, site.pump.run_command) == (45, False)
+
+    assert (await client.ask("well/set/run", "on"))["status"] == "ok"
+    before = len(client.all("well/result"))
+    commands = [{"relay1": n % 2} for n in range(500)] + [{"run": "off"}]
+    for number, command in enumerate(commands, 1000):
+        client.publish("well/set", json.dumps({"id": number, **command}))
+    await until(lambda: len(client.all("well/result")) >= before + len(commands))
+    results = {result["id"]: result for result in client.all("well/result")[before:]}
+    assert sorted(results) == [*range(1000, 1501)]
+    assert any("a second" in (result["error"] or "") for result in results.values())
+    assert (results[1500]["status"], site.pump.run_command) == ("ok", False)
 
 
 async def test_results_say_what_stands_in_the_way(site):

@@ -27,6 +27,16 @@ def test_a_byte_order_mark_is_no_part_of_a_value():
     assert read_payload("run", b"\xef\xbb\xbfON")[1].values == {"run": "ON"}
 
 
+def test_the_limits_of_size_and_nesting_are_exact():
+    def flaw(value):
+        return str(read_payload(None, f'{{"x": {value}}}'.encode())[1].flaw)
+
+    assert flaw("[" * 15 + "]" * 15) == flaw('"\\"' + "[" * 99 + '"') == "None"
+    assert "16 levels" in flaw("[" * 16 + "]" * 16)
+    assert flaw("1".rjust(16 * 1024 - 7)) == "None"
+    assert "16 KiB" in flaw("1".rjust(16 * 1024 - 6))
+
+
 def test_a_warning_is_passed_on():
     warning = Notice.of("unconfirmed", drive="well")
     assert result_message(0, Result(Status.OK, warning=warning)) == {
