@@ -17,15 +17,6 @@ from vfdbus.notices import ENGLISH
 
 FOLDER = Path(__file__).resolve().parent.parent / "custom_components/vfdlink"
 
-_PLATFORMS = {
-    Role.BUTTON: "button",
-    Role.CHOICE: "select",
-    Role.EVENT: "event",
-    Role.FLAG: "binary_sensor",
-    Role.NUMBER: "number",
-    Role.SENSOR: "sensor",
-    Role.SWITCH: "switch",
-}
 # The library's notices that a config flow can meet.
 _IN_FLOW = ("port_",)
 # The integration's own, which both a flow and the set-up of an entry can meet.
@@ -122,7 +113,7 @@ def _entities() -> dict[str, Any]:
         for feature in (
             f for options in _every_option(profile) for f in features(profile, options)
         ):
-            entity = platforms.setdefault(_PLATFORMS[feature.role], {}).setdefault(feature.id, {})
+            entity = platforms.setdefault(feature.role.platform, {}).setdefault(feature.id, {})
             _agree(entity, "name", feature.key.label)
             if feature.role is Role.EVENT:
                 entity = entity.setdefault("state_attributes", {}).setdefault("event_type", {})

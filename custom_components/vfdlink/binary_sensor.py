@@ -9,15 +9,11 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.components.binary_sensor.const import BinarySensorDeviceClass
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util.enum import try_parse_enum
 
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import DriveEntity, described
 from .lib.vfdbus.drive import Feature, Role
-
-_DEVICE_CLASSES = {
-    "problem": BinarySensorDeviceClass.PROBLEM,
-    "running": BinarySensorDeviceClass.RUNNING,
-}
 
 # These entities never use the line themselves.
 PARALLEL_UPDATES = 0
@@ -28,10 +24,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the entities of one drive."""
     coordinator = entry.runtime_data
-    add_entities(
-        (ProblemSensor if feature.id == "problem" else DriveFlag)(coordinator, feature)
-        for feature in coordinator.features(Role.FLAG)
-    )
+    add_entities(DriveFlag(coordinator, feature) for feature in coordinator.features(Role.FLAG))
 
 
 class DriveFlag(DriveEntity, BinarySensorEntity):
@@ -40,25 +33,11 @@ class DriveFlag(DriveEntity, BinarySensorEntity):
     def __init__(self, coordinator: DriveCoordinator, feature: Feature) -> None:
         super().__init__(coordinator, feature)
         self.entity_description = BinarySensorEntityDescription(
-            **described(feature), device_class=_DEVICE_CLASSES.get(feature.id)
+            **described(feature),
+            device_class=try_parse_enum(BinarySensorDeviceClass, feature.device_class),
         )
 
     @property
     @override
     def is_on(self) -> bool | None:
         return self.flag
-
-
-class ProblemSensor(DriveFlag):
-    """On while the drive needs a person."""
-
-    @property
-    @override
-    def available(self) -> bool:
-        """An undelivered stop matters most while the drive is out of reach."""
-        return super().available or self.is_on
-
-    @property
-    @override
-    def is_on(self) -> bool:
-        return bool(self.drive.problems)

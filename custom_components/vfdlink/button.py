@@ -9,7 +9,6 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import DriveEntity, described
 from .lib.vfdbus.drive import Feature, Role
-from .lib.vfdbus.profiles.schema import STOPS
 
 # The library orders the commands, and a stop must not wait behind another.
 PARALLEL_UPDATES = 0
@@ -29,12 +28,6 @@ class DriveButton(DriveEntity, ButtonEntity):
     def __init__(self, coordinator: DriveCoordinator, feature: Feature) -> None:
         super().__init__(coordinator, feature)
         self.entity_description = ButtonEntityDescription(**described(feature))
-
-    @property
-    @override
-    def available(self) -> bool:
-        """Home Assistant skips a call on an unavailable entity, which would lose a stop."""
-        return self.feature.id in STOPS or super().available
 
     @override
     async def async_press(self) -> None:

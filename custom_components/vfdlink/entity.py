@@ -10,15 +10,7 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from .coordinator import DriveCoordinator
 from .lib.vfdbus.drive import Feature, Role, Value
 
-PLATFORMS = {
-    Role.BUTTON: Platform.BUTTON,
-    Role.CHOICE: Platform.SELECT,
-    Role.EVENT: Platform.EVENT,
-    Role.FLAG: Platform.BINARY_SENSOR,
-    Role.NUMBER: Platform.NUMBER,
-    Role.SENSOR: Platform.SENSOR,
-    Role.SWITCH: Platform.SWITCH,
-}
+PLATFORMS = {role: Platform(role.platform) for role in Role}
 
 
 @callback
@@ -70,20 +62,18 @@ class DriveEntity(CoordinatorEntity[DriveCoordinator]):
         self._attr_unique_id = _unique_id(coordinator, feature)
         if feature.id in coordinator.own_labels:
             self._attr_name = feature.key.label
-        if feature.id in self.drive.options.monitors:  # Who names a monitor wants to see it.
-            self._attr_entity_registry_enabled_default = True
         self._attr_device_info = coordinator.device_info
         self._written: object = None
 
     @property
     @override
     def available(self) -> bool:
-        return self.drive.online
+        return self.feature.available(self.drive)
 
     @property
     def reading(self) -> Value:
-        """What the drive last gave for this feature, if it can be read."""
-        return self.drive.readings[self.feature.reading] if self.feature.reading else None
+        """What this feature shows."""
+        return self.feature.value(self.drive)
 
     @property
     def flag(self) -> bool | None:

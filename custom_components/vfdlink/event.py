@@ -32,12 +32,6 @@ class DriveEvent(DriveEntity, EventEntity):
             **described(feature), event_types=list(feature.choices)
         )
 
-    @property
-    @override
-    def available(self) -> bool:
-        """A return from `unavailable` would set off an automation with the last event again."""
-        return True
-
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()

@@ -18,9 +18,6 @@ from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import DriveEntity, described
 from .lib.vfdbus.drive import Feature, Role
 
-# Their registers count in shares of a maximum, or more finely than anyone would type.
-_IN_TENTHS = ("Hz", "%")
-
 # The library orders the commands, and a stop must not wait behind another.
 PARALLEL_UPDATES = 0
 
@@ -38,22 +35,19 @@ class DriveNumber(DriveEntity, NumberEntity):
 
     def __init__(self, coordinator: DriveCoordinator, feature: Feature) -> None:
         super().__init__(coordinator, feature)
-        step = self.drive.profile.numbers[feature.id].scale.step
         self.entity_description = NumberEntityDescription(
             **described(feature),
-            device_class=try_parse_enum(NumberDeviceClass, feature.key.quantity),
-            native_unit_of_measurement=feature.key.unit,
-            native_step=0.1 if feature.key.unit in _IN_TENTHS else step,
+            device_class=try_parse_enum(NumberDeviceClass, feature.device_class),
+            native_unit_of_measurement=feature.unit,
+            native_step=feature.step,
             mode=NumberMode.BOX,
         )
-        self._attr_assumed_state = feature.reading is None
+        self._attr_assumed_state = feature.assumed
         self._last_limits = (DEFAULT_MIN_VALUE, DEFAULT_MAX_VALUE)
 
     @property
     @override
     def native_value(self) -> float | None:
-        if self.feature.reading is None:
-            return self.drive.acknowledged.get(self.feature.id)
         return None if (reading := self.reading) is None else float(reading)
 
     @property

@@ -68,17 +68,11 @@ class AnalogSensor(DriveSensor):
 
 
 def _description(feature: Feature) -> SensorEntityDescription:
-    if feature.choices:
-        return SensorEntityDescription(
-            **described(feature), device_class=SensorDeviceClass.ENUM, options=list(feature.choices)
-        )
-    key = feature.key
-    # Codes and raw words have no unit, and their statistics would mean nothing.
-    measured = SensorStateClass.MEASUREMENT if key.unit else None
     return SensorEntityDescription(
         **described(feature),
-        device_class=try_parse_enum(SensorDeviceClass, key.quantity),
-        native_unit_of_measurement=key.unit,
-        state_class=SensorStateClass.TOTAL_INCREASING if key.counter else measured,
+        device_class=try_parse_enum(SensorDeviceClass, feature.device_class),
+        native_unit_of_measurement=feature.unit,
+        options=list(feature.choices) or None,
+        state_class=try_parse_enum(SensorStateClass, feature.state_class),
         suggested_display_precision=feature.decimals,
     )

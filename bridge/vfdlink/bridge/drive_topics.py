@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 
 from vfdbus import Drive, Event
 
@@ -14,14 +15,20 @@ _LOGGER = logging.getLogger(__name__)
 REPEAT_AFTER = 45.0
 """Looked at every ten seconds, which keeps a steady drive's state under a minute old."""
 
+RETAINED_LEAVES = ("availability", "state", "info")
+
 
 class DriveTopics:
     """Keeps a drive's retained topics true, and passes on its events."""
 
     def __init__(self, drive: Drive, broker: Broker, topic: str) -> None:
         self.drive = drive
+        self.topic = topic
+        self.known_limits: dict[str, tuple[float, float]] = {}
+        """The range that each number last had. It outlasts the drive's absence."""
+        self.on_limits: Callable[[], None] | None = None
         self._broker = broker
-        self._topic = topic
+        self._assumed = [feature for feature in drive.features if feature.assumed]
         self._limits: Limits | None = None
         self._state: dict[str, object] | None = None
         self._state_at = 0.0
@@ -41,7 +48,17 @@ class DriveTopics:
         if (limits := limits_of(self.drive)) != self._limits:
             self._limits = limits
             self._retain("info", encode(info_message(self.drive, limits)))
+            known = self.known_limits | {key: span for key, span in limits.items() if span}
+            if known != self.known_limits:
+                self.known_limits = known
+                if self.on_limits is not None:
+                    self.on_limits()
         self._publish_state(state_of(self.drive), self.drive.online)
+
+    def repeat_state(self) -> None:
+        """Publish the state even if it has not changed."""
+        self._state = None
+        self.publish()
 
     def retire(self) -> None:
         """Withdraw the readings, since nobody will keep them fresh."""
@@ -50,6 +67,7 @@ class DriveTopics:
 
     def _publish_state(self, state: dict[str, object], online: bool) -> None:
         now = time.monotonic()
+        state["commanded"] = {f.id: f.value(self.drive) for f in self._assumed} if online else None
         if state != self._state or now - self._state_at >= REPEAT_AFTER:
             self._state, self._state_at = state, now
             # A lost connection is followed by a fresh state, so QoS 1 would add only traffic.
@@ -59,7 +77,7 @@ class DriveTopics:
             self._retain("availability", b"online" if online else b"offline")
 
     def _retain(self, leaf: str, payload: bytes, qos: int = 1) -> None:
-        self._broker.publish(f"{self._topic}/{leaf}", payload, retain=True, qos=qos)
+        self._broker.publish(f"{self.topic}/{leaf}", payload, retain=True, qos=qos)
 
     def _changed(self) -> None:
         if self._broker.keeps_up or self.drive.online != self._online:
@@ -71,4 +89,4 @@ class DriveTopics:
             what = f"{event.type.replace('_', ' ')} {event.details['code']}"
             _LOGGER.log(level, "%s: %s (%s)", self.drive.name, what, event.details["message"])
         self.publish()
-        self._broker.publish(f"{self._topic}/event", encode(event_message(event)), retain=False)
+        self._broker.publish(f"{self.topic}/event", encode(event_message(event)), retain=False)

@@ -2,7 +2,7 @@
 
 from .bulletin import Event
 from .drive import Drive
-from .features import Feature, Role
+from .features import Feature, Offline, Role
 from .memory import Memory
 from .options import DriveOptions
 from .result import Result, Status
@@ -14,6 +14,7 @@ __all__ = [
     "Event",
     "Feature",
     "Memory",
+    "Offline",
     "Result",
     "Role",
     "Status",

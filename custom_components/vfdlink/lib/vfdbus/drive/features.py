@@ -4,16 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
+from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from ..profiles import Key, Profile
-from ..profiles.schema import STATES
+from ..profiles.schema import STATES, STOPS
 from .command import command_words, settable_keys
 from .options import DriveOptions
 from .readings import FAULT_CODES, reading_keys
-from .values import decimals
+from .values import Value, decimals
+
+if TYPE_CHECKING:
+    from .drive import Drive
 
 _BUTTON_JOG = 2.0
+# Their registers count in shares of a maximum, or more finely than anyone would type.
+_IN_TENTHS = ("Hz", "%")
+_FINEST_STEP = 0.001
+_NO_CHOICES: Mapping[str, str] = MappingProxyType({})
+# Home Assistant refuses a quantity in a unit that it cannot convert, such as a pressure in metres.
+_UNITS = {
+    "current": ("A", "mA"),
+    "duration": ("d", "h", "min", "s", "ms"),
+    "energy": ("Wh", "kWh", "MWh"),
+    "frequency": ("Hz", "kHz"),
+    "power": ("W", "kW", "MW"),
+    "pressure": ("Pa", "hPa", "kPa", "bar", "cbar", "mbar", "mmHg", "inHg", "psi"),
+    "reactive_power": ("var", "kvar"),
+    "temperature": ("°C", "°F", "K"),
+    "voltage": ("mV", "V", "kV"),
+}
 
 
 class Role(StrEnum):
@@ -27,8 +48,21 @@ class Role(StrEnum):
     BUTTON = "button"
     EVENT = "event"
 
+    @property
+    def platform(self) -> str:
+        """Home Assistant's word for it."""
+        return {Role.FLAG: "binary_sensor", Role.CHOICE: "select"}.get(self, self.value)
 
-@dataclass(frozen=True)
+
+class Offline(Enum):
+    """What becomes of a feature while its drive is offline."""
+
+    UNAVAILABLE = auto()
+    AVAILABLE = auto()
+    AVAILABLE_IF_ON = auto()
+
+
+@dataclass(frozen=True, slots=True)
 class Feature:
     """One thing to look at or to operate."""
 
@@ -42,9 +76,55 @@ class Feature:
     """The command key that it sets."""
     press: object = None
     """The value that a button sends."""
-    choices: Mapping[str, str] = field(default_factory=dict)
+    choices: Mapping[str, str] = field(default_factory=lambda: _NO_CHOICES)
     """Each value that it can have, or each type of its events, with the English text."""
     decimals: int | None = None
+    step: float = 1
+    """Of a number that can be set."""
+    offline: Offline = Offline.UNAVAILABLE
+
+    @property
+    def device_class(self) -> str | None:
+        """What kind of thing it shows, in Home Assistant's words."""
+        quantity = self.key.quantity
+        if self.role is Role.FLAG:
+            return self.id if self.id in ("problem", "running") else quantity
+        if self.role not in (Role.SENSOR, Role.NUMBER):
+            return None
+        if self.choices:
+            return "enum"
+        return None if quantity in _UNITS and self.key.unit not in _UNITS[quantity] else quantity
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of a number. Words have none."""
+        return None if self.choices else self.key.unit
+
+    @property
+    def state_class(self) -> str | None:
+        """Which statistics suit it. Those of codes and raw words would mean nothing."""
+        if self.role is not Role.SENSOR or self.choices:
+            return None
+        return "total_increasing" if self.key.counter else "measurement" if self.unit else None
+
+    @property
+    def assumed(self) -> bool:
+        """Whether it is a control that the drive cannot be asked about."""
+        return self.reading is None and self.sets is not None and self.role is not Role.BUTTON
+
+    def value(self, drive: Drive) -> Value:
+        """Return what the drive gave or, where it cannot be asked, what it last took."""
+        if self.reading is not None:
+            return drive.readings[self.reading]
+        if self.id == "problem":
+            return bool(drive.problems)
+        return drive.direction if self.sets == "direction" else drive.acknowledged.get(self.id)
+
+    def available(self, drive: Drive) -> bool:
+        """Tell whether it can be looked at or operated just now."""
+        if drive.online or self.offline is Offline.AVAILABLE:
+            return True
+        return self.offline is Offline.AVAILABLE_IF_ON and bool(self.value(drive))
 
     @property
     def analog(self) -> bool:
@@ -60,8 +140,17 @@ def features(profile: Profile, options: DriveOptions) -> tuple[Feature, ...]:
     shown = (
         _display(profile, key) for key in reading_keys(profile, options) if key not in operated
     )
-    problem = Feature(Role.FLAG, "problem", profile.keys["problem"])
-    return (*controls, *shown, problem, *_events(profile, options))
+    # An undelivered stop matters most while the drive is out of reach.
+    problem = Feature(
+        Role.FLAG, "problem", profile.keys["problem"], offline=Offline.AVAILABLE_IF_ON
+    )
+    # A return from being unavailable would set off an automation with the last event again.
+    events = (replace(event, offline=Offline.AVAILABLE) for event in _events(profile, options))
+    return tuple(
+        # Who names a monitor wants to see it.
+        replace(each, key=replace(each.key, rare=False)) if each.id in options.monitors else each
+        for each in (*controls, *shown, problem, *events)
+    )
 
 
 def _events(profile: Profile, options: DriveOptions) -> Iterator[Feature]:
@@ -90,9 +179,11 @@ def _controls(profile: Profile, options: DriveOptions) -> Iterator[Feature]:
     settable = settable_keys(profile)
     if "run" in settable:
         yield Feature(Role.SWITCH, "run", Key("Run"), reading="running", sets="run")
-    for name in profile.numbers:
+    for name, number in profile.numbers.items():
         reading = name if name in profile.readings else None
-        yield Feature(Role.NUMBER, name, profile.keys[name], reading, name)
+        key = profile.keys[name]
+        step = 0.1 if key.unit in _IN_TENTHS else max(number.scale.step, _FINEST_STEP)
+        yield Feature(Role.NUMBER, name, key, reading, name, step=step)
     if "direction" in settable and options.allow_reverse:
         choices = {"forward": "Forward", "reverse": "Reverse"}
         yield Feature(Role.CHOICE, "direction", Key("Direction"), sets="direction", choices=choices)
@@ -103,7 +194,9 @@ def _controls(profile: Profile, options: DriveOptions) -> Iterator[Feature]:
         "reset": Key("Reset fault"),
     }
     for word in command_words(profile):
-        yield Feature(Role.BUTTON, word, buttons[word], sets="command", press=word)
+        # Home Assistant skips a press of an unavailable button, which would lose a stop.
+        offline = Offline.AVAILABLE if word in STOPS else Offline.UNAVAILABLE
+        yield Feature(Role.BUTTON, word, buttons[word], sets="command", press=word, offline=offline)
     if "jog" in settable:
         yield Feature(Role.BUTTON, "jog", Key("Jog", rare=True), sets="jog", press=_BUTTON_JOG)
     for name in profile.outputs:

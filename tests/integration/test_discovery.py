@@ -1,0 +1,168 @@
+"""The bridge's drives in Home Assistant's own MQTT integration, through mosquitto."""
+
+import asyncio
+import contextlib
+import json
+import logging
+
+import pytest
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from tests.integration.pump_house import BAUDRATE, PROBLEM, RUN, SETPOINT, STOP, until
+from vfdbus import load_profiles
+from vfdlink.bridge import Bridge, discovery, leftovers
+from vfdlink.config import load_config
+
+FREQUENCY = "sensor.well_pump_frequency"
+FAULT = "event.well_pump_fault"
+DIRECTION = "select.well_pump_direction"
+
+
+@pytest.fixture
+def expected_lingering_timers():
+    return True  # The MQTT integration leaves its keep-alive timer behind.
+
+
+@pytest.fixture
+async def bridge(site, mosquitto, tmp_path, monkeypatch, caplog):
+    """Sets MQTT up, and gives what runs a bridge. Home Assistant must not complain."""
+    for name in ("DISCOVERY", "INITIAL_SUBSCRIBE", "SUBSCRIBE", "UNSUBSCRIBE"):
+        monkeypatch.setattr(f"homeassistant.components.mqtt.client.{name}_COOLDOWN", 0.02)
+    monkeypatch.setattr(leftovers, "CLAIM_SECONDS", 0)
+    monkeypatch.setattr(discovery, "SETTLING_SECONDS", 0.5)
+    (tmp_path / "configuration.yaml").touch()
+    broker = {"broker": mosquitto.host, "port": mosquitto.port, "protocol": "5"}
+    entry = MockConfigEntry(domain="mqtt", data=broker, options={"birth_message": {}})
+    entry.add_to_hass(site.hass)
+    await site.load(entry)
+
+    @contextlib.asynccontextmanager
+    async def run(**drive):
+        drive = {"name": "well_pump", "model": "inovance_md380", "address": 1} | drive
+        line = {"port": site.gateway.url, "baudrate": BAUDRATE, "format": "8N2", "drives": [drive]}
+        config = {"mqtt": {"port": mosquitto.port}, "interval": 0.05, "lines": [line]}
+        file = tmp_path / "pumps.yaml"
+        file.write_text(json.dumps(config, ensure_ascii=False), encoding="utf-8")
+        async with Bridge(load_config(file)):
+            yield
+
+    yield run
+    await site.hass.config_entries.async_unload(entry.entry_id)
+    sources = ("homeassistant.components", "homeassistant.helpers.template")
+    records = (r for r in caplog.get_records("call") if r.name.startswith(sources))
+    complaints = [r.getMessage() for r in records if r.levelno >= logging.WARNING]
+    # Removing a device, it clears the topic again for each disabled entity, and hears that itself.
+    assert [text for text in complaints if not text.startswith("No device components")] == []
+
+
+def registered(hass, platform):
+    return {e.entity_id: e for e in er.async_get(hass).entities.values() if e.platform == platform}
+
+
+def table(hass, platform):
+    rows = {}
+    for entity_id, entity in registered(hass, platform).items():
+        state = hass.states.get(entity_id)
+        device = dr.async_get(hass).async_get(entity.device_id)
+        rows[entity_id] = (
+            (device.name, device.manufacturer, device.model),
+            entity.original_name,
+            entity.original_device_class,
+            entity.unit_of_measurement,
+            entity.entity_category,
+            entity.disabled_by,
+            entity.capabilities or {},
+            entity.options.get("sensor", {}).get("suggested_display_precision"),
+            state and state.state,
+        )
+    return rows
+
+
+@pytest.mark.parametrize("model", load_profiles())
+async def test_the_entities_are_those_of_the_integration(site, bridge, model):
+    site.wire(model)
+    options = {"allow_reverse": True}
+    if load_profiles()[model].monitors:
+        options["monitors"] = {"ai1": {"item": 1}}
+    entry = await site.add(model=model, options=options)
+    await site.hass.async_block_till_done()
+    wanted = table(site.hass, "vfdlink")
+    await site.hass.config_entries.async_remove(entry.entry_id)
+    assert len(wanted) > 10
+
+    async with bridge(model=model, **options):
+        with contextlib.suppress(TimeoutError):
+            await until(lambda: table(site.hass, "mqtt") == wanted)
+        assert table(site.hass, "mqtt") == wanted
+
+
+async def test_a_pump_is_run_and_stopped_also_while_it_is_offline(site, bridge):
+    async with bridge(min_frequency=2, allow_reverse=True):
+        await site.shows(RUN, "off")
+        await site.shows(DIRECTION, "forward")
+        assert site.hass.states.get(SETPOINT).attributes["min"] == 2
+        await site.call("set_value", SETPOINT, value=4.5)
+        await site.shows(SETPOINT, "4.5")
+        await site.call("select_option", DIRECTION, option="reverse")
+        await site.shows(DIRECTION, "reverse")
+        await site.call("turn_on", RUN)
+        assert site.state(RUN) == "off"
+        await site.shows(RUN, "on")
+        await site.call("turn_off", RUN)
+        await site.shows(RUN, "off")
+
+        site.pump.trip(11)
+        await site.shows(PROBLEM, "on")
+        event = await happened(site, "fault")
+        assert (event["code"], "type" in event) == (11, False)
+        await site.call("press", "button.well_pump_reset_fault")
+        await happened(site, "fault_cleared")
+        await site.call("turn_on", RUN)
+        await site.shows(RUN, "on")
+
+        pump = site.line.drives.pop(0)
+        for entity_id in (RUN, FREQUENCY, PROBLEM):
+            await site.shows(entity_id, "unavailable")
+        assert "unavailable" not in (site.state(STOP), site.state(FAULT))
+        await site.call("press", STOP)
+        site.line.drives.insert(0, pump)
+        await site.shows(RUN, "off")
+    await site.shows(STOP, "unavailable")
+
+
+async def happened(site, kind):
+    await until(lambda: site.hass.states.get(FAULT).attributes["event_type"] == kind)
+    return site.hass.states.get(FAULT).attributes
+
+
+async def test_a_drive_that_comes_late_brings_its_limits(site, bridge):
+    site.wire("energy_meter")
+    async with bridge():
+        await site.shows(PROBLEM, "on")
+        assert site.state(SETPOINT) == "unavailable"
+        site.wire("inovance_md380")
+        await until(lambda: site.hass.states.get(SETPOINT).attributes["max"] == 50)
+        await site.shows(PROBLEM, "off")
+
+
+async def test_entities_follow_the_config(site, bridge):
+    async with bridge():
+        await site.shows(RUN, "off")
+    removed = []
+    site.hass.bus.async_listen(
+        er.EVENT_ENTITY_REGISTRY_UPDATED,
+        lambda event: event.data["action"] == "remove" and removed.append(event.data["entity_id"]),
+    )
+    async with bridge(read_only=True):
+        await site.shows("binary_sensor.well_pump_running", "off")
+        await until(lambda: not {RUN, "button.well_pump_jog"} & set(registered(site.hass, "mqtt")))
+        await site.shows("sensor.well_pump_state", "stopped")
+        await asyncio.sleep(discovery.SETTLING_SECONDS)
+        assert RUN in removed
+        assert FREQUENCY not in removed
+    async with bridge(name="水泵 {{ 7 * 7 }}"):
+        await site.shows("switch.shui_beng_7_7_run", "off")
+        assert site.hass.states.get("switch.shui_beng_7_7_run").name == "水泵 {{ 7 * 7 }} Run"
+        assert not [each for each in registered(site.hass, "mqtt") if "well_pump" in each]
