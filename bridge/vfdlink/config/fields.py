@@ -13,6 +13,7 @@ from vfdbus.text.schema import choice, integer, text
 
 _LONGEST_NAME = 64
 _LONGEST_SECRET = 4096
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 baudrate = integer(300, 1_000_000, "baud")
 line_format = choice(FORMATS)
@@ -49,7 +50,7 @@ def host(value: Any) -> str:
 
 def credential(value: Any) -> str | None:
     """A user name or password, exactly as it was typed."""
-    if not isinstance(value, str) or len(value) > _LONGEST_SECRET or not value.isprintable():
+    if not isinstance(value, str) or len(value) > _LONGEST_SECRET or _CONTROL.search(value):
         raise ValueError("expected one line of text. Put it in quotes.")
     return value or None
 

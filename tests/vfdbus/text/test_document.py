@@ -89,6 +89,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("# nothing", "the file is empty"),
         ("[" * 100_000, "nested deeper than the limit"),
         ("#" * 2_000_000, "larger than the limit"),
+        ("\n" * 1_000_000, "longer than the limit"),
         (BOMB, "more than the limit of 50000 values"),
     ],
     ids=lambda value: value[:20],

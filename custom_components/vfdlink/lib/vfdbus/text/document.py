@@ -20,6 +20,7 @@ from .decoding import Undecodable, decode
 from .scalars import printable, shown
 
 MAX_BYTES = 1 << 20
+MAX_LINES = 50_000
 MAX_DEPTH = 16
 MAX_VALUES = 50_000  # Counted with every alias expanded.
 
@@ -73,6 +74,8 @@ def parse_document(data: bytes, source: str) -> Document:
     """Read YAML from bytes. No error quotes a line, since it may hold a password."""
     if len(data) > MAX_BYTES:
         raise _error(source, None, "the file is larger than the limit of 1 MiB.")
+    if max(data.count(b"\n"), data.count(b"\r")) > MAX_LINES:
+        raise _error(source, None, f"the file is longer than the limit of {MAX_LINES} lines.")
     try:
         text = decode(data, source).translate(_ODD_SPACES)
     except Undecodable as error:
