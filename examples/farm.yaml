@@ -1,4 +1,4 @@
-# A farm: three lines, each polled on its own. docs/mqtt.md has every key.
+# A farm: three lines, each polled on its own. docs/bridge-config.md has every key.
 mqtt:
   host: 192.168.1.10
   username: vfdlink          # as in mosquitto.acl

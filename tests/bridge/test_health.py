@@ -79,7 +79,7 @@ async def test_noise_is_told_and_then_forgotten(watched, line, caplog):
     assert caplog.text.count("arrive damaged") == 1
 
     requests = record.requests
-    await until(lambda: record.requests > requests + 5)
+    await until(lambda: record.requests > requests + 5 and drive.online)
     assert health.look(72)
     message = health.message()
     assert (message["verdict"], message["recent"]["errors"]) == ("ok", 0)

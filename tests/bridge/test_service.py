@@ -12,7 +12,8 @@ import pytest
 
 from tests.bridge.rig import until
 
-# The command, in which some ports hang for ever, and SIGUSR1 kills the polling.
+# The command, in which some ports hang for ever, SIGUSR1 kills the polling, and SIGUSR2
+# blocks the event loop until a line is typed.
 TROUBLED = """
 import asyncio, os, signal, socket, threading
 from vfdlink.bridge import health
@@ -32,6 +33,7 @@ def end_polling(*_):
 
 os.open, socket.getaddrinfo = hanging(os.open), hanging(socket.getaddrinfo)
 signal.signal(signal.SIGUSR1, end_polling)
+signal.signal(signal.SIGUSR2, lambda *_: print("blocked", flush=True) or input())
 main()
 """
 
@@ -59,11 +61,18 @@ def systemd(request, tmp_path_factory):
         yield Systemd(sock, address)
 
 
-async def test_ready_fed_and_ended_without_a_broker_or_a_port(site, systemd):
+async def test_without_a_broker_or_a_port_it_is_ready_and_fed_while_its_loop_runs(site, systemd):
     site.broker.stop()
     site.config["lines"][0]["port"] = str(site.folder / "unplugged")
-    bridge = await site.launch(env=systemd.env)
+    bridge = await site.launch(python=("-c", TROUBLED), env=systemd.env)
     await until(lambda: systemd.count("READY=1") == 1 and systemd.count("WATCHDOG=1") > 3)
+    bridge.process.send_signal(signal.SIGUSR2)
+    await until(lambda: "blocked" in bridge.out)
+    fed = systemd.count("WATCHDOG=1")
+    await asyncio.sleep(0.3)
+    assert systemd.count("WATCHDOG=1") == fed
+    bridge.type("")
+    await until(lambda: systemd.count("WATCHDOG=1") > fed)
     assert await bridge.end(signal.SIGTERM) == 0
     assert systemd.count("STOPPING=1") == 1
 

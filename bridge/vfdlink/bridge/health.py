@@ -113,7 +113,8 @@ class LineHealth:
         if (efforts := record.requests + record.connections + line.interruptions) != self._efforts:
             self._efforts, self._active_at = efforts, now
         before = self.verdict, self.reason, self._offline
-        offline = {d.name: d.absence and str(d.absence) for d in self._drives if not d.online}
+        away = (drive for drive in self._drives if not drive.online)
+        offline = {drive.name: str(drive.absence) if drive.absence else None for drive in away}
         if offline.items() - self._offline.items():
             # A drive that was switched off is not the line's fault.
             self._excused = record.timeouts
