@@ -72,7 +72,6 @@ def ports(folder):
     def tls(name):
         return ["cafile ca.pem", f"certfile {name}.pem", f"keyfile {name}.key"]
 
-    # mosquitto 2.0 opens a WebSocket listener on every interface unless it is held to IPv4.
     websockets = ["protocol websockets", "socket_domain ipv4"]
     listeners = {
         "tls": tls("server"),

@@ -62,7 +62,7 @@ async def test_a_flood_of_stops_shares_one_but_never_across_a_start(flood):
     stop, coast = {"run": "off"}, {"command": "coast"}
     flood.send(*[stop] * (BURST + MOST_JOINED + 7), coast, {"run": "on"}, stop, stop)
     assert flood.beyond_the_burst == [stop, coast, {"run": "on"}, stop]
-    assert [result.status for result in flood.results] == [Status.UNKNOWN] * 7
+    assert [result.status for result in flood.results] == [Status.UNKNOWN] * 8
     for _, answer in flood.started:
         answer(Result(Status.OK))
     assert len(flood.results) == BURST + MOST_JOINED + 11

@@ -50,7 +50,8 @@ class Mosquitto:
                 [system.locate("mosquitto"), "-c", file], cwd=self.folder, stdout=log, stderr=log
             )
         deadline = time.monotonic() + _TIMEOUT
-        while not self._is_listening():
+        ports = [int(line.split()[1]) for line in lines if line.startswith("listener ")]
+        while not all(map(self._is_listening, ports)):
             if self._process.poll() is not None or time.monotonic() > deadline:
                 self.kill()
                 raise RuntimeError(f"mosquitto did not start:\n{self.log()}")
@@ -87,9 +88,9 @@ class Mosquitto:
     def log(self) -> str:
         return (self.folder / "mosquitto.log").read_text()
 
-    def _is_listening(self) -> bool:
+    def _is_listening(self, port: int) -> bool:
         with socket.socket() as probe:
-            return probe.connect_ex((self.host, self.port)) == 0
+            return probe.connect_ex((self.host, port)) == 0
 
 
 @pytest.fixture

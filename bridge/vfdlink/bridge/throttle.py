@@ -2,7 +2,8 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 from vfdbus import Drive, Result, Status
 from vfdbus.drive.command import Command, parse_command
@@ -34,17 +35,6 @@ class _Allowance:
         return True
 
 
-@dataclass
-class _SharedStop:
-    answers: list[Answer] = field(default_factory=list)
-    done: bool = False
-
-    def answer(self, result: Result) -> None:
-        self.done = True
-        while self.answers:
-            self.answers.pop(0)(result)
-
-
 class Throttle:
     """Stops, numbers and the rest each have an allowance, so a slider cannot crowd out a start."""
 
@@ -55,7 +45,8 @@ class Throttle:
         self._allowances = {kind: _Allowance() for kind in ("stop", "numbers", "other")}
         self._held: dict[frozenset[str], tuple[Request, Answer]] = {}
         self._timer: asyncio.TimerHandle | None = None
-        self._stops: dict[tuple[str | None, bool], _SharedStop] = {}
+        self._stops: dict[tuple[str | None, bool], list[Answer]] = {}
+        self._joined = 0
 
     def take(self, request: Request, answer: Answer) -> None:
         """See to it that `answer` is called once."""
@@ -66,7 +57,8 @@ class Throttle:
             self._start(request, answer)  # The drive rejects it at once.
         elif self._allowances[kind].take(asyncio.get_running_loop().time()):
             self.release()
-            self._stops.clear()  # This may be a start, which a stop from before it does not undo.
+            if command.moves:
+                self._stops.clear()  # A stop from before a start does not undo it.
             self._start(request, answer)
         elif kind == "stop":
             self._share(command, request, answer)
@@ -101,11 +93,18 @@ class Throttle:
     def _share(self, command: Command, request: Request, answer: Answer) -> None:
         """A stop beyond the rate shares the result of a like one that is on its way."""
         more = command.more_than_stop or command.error is not None
-        shared = self._stops.get((command.stop, more))
-        if shared is None or shared.done:
-            shared = self._stops[command.stop, more] = _SharedStop([answer])
-            self._start(replace(request, flaw=_TOO_FAST) if more else request, shared.answer)
-        elif len(shared.answers) < MOST_JOINED:
-            shared.answers.append(answer)
+        if not (answers := self._stops.get((command.stop, more))):
+            answers = self._stops[command.stop, more] = [answer]
+            self._joined += 1
+            request = replace(request, flaw=_TOO_FAST) if more else request
+            self._start(request, partial(self._answer_all, answers))
+        elif self._joined < MOST_JOINED:
+            answers.append(answer)
+            self._joined += 1
         else:
             answer(Result(Status.UNKNOWN, Notice.of("stop_unacknowledged", drive=self._drive.name)))
+
+    def _answer_all(self, answers: list[Answer], result: Result) -> None:
+        self._joined -= len(answers)
+        while answers:
+            answers.pop(0)(result)
