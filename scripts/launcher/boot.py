@@ -54,6 +54,16 @@ def keep_to_loopback(event: str, arguments: tuple[Any, ...]) -> None:
         raise _refusal(host)
 
 
+_create_connection = socket.create_connection
+
+
+def _connect_from_loopback(*arguments: Any, **options: Any) -> socket.socket:
+    """paho binds to every interface before it connects, which the hook refuses."""
+    if options.get("source_address") == ("", 0):
+        options["source_address"] = ("127.0.0.1", 0)
+    return _create_connection(*arguments, **options)
+
+
 def _end_with_launcher() -> None:
     """Shut down when standard input closes, as it does even if the launcher is killed."""
     os.read(sys.stdin.fileno(), 1)
@@ -66,6 +76,7 @@ def main() -> None:
     with (
         patch("homeassistant.helpers.aiohttp_client._async_make_resolver", lambda _: NoResolver()),
         patch("homeassistant.components.network.util.async_get_source_ip", lambda _: "127.0.0.1"),
+        patch("socket.create_connection", _connect_from_loopback),
     ):
         runpy.run_module("homeassistant", run_name="__main__")
 

@@ -12,7 +12,7 @@ from vfdsim import SimLine, make_drive, serve_socket
 from vfdsim.console import perform
 
 from .bridge import run_bridge
-from .furnishing import PUMPS, furnish
+from .furnishing import PUMPS, discover, furnish
 from .keyboard import on_typed_line
 
 _READY = """
@@ -20,6 +20,7 @@ Home Assistant:  {url}
 MQTT broker:     {host}:{mqtt_port}, where the bridge serves a second line under vfdlink/#
 
 Home Assistant's simulated pumps are {pumps}.
+The bridge's two are under Settings, Devices & services, MQTT.
 Type `trip 1 11` for a fault, `off 1` and `on 1` for a power cut, or `help`. Ctrl-C ends the demo.
 """
 
@@ -34,6 +35,7 @@ async def _show(port: int, mqtt_port: int) -> None:
     ):
         await furnish(hass.api, gateway.url)
         await bridge.listening()
+        await discover(hass.api, mqtt_port)
         pumps = " and ".join(f"{pump.address} ({pump.name})" for pump in PUMPS)
         print(_READY.format(url=hass.url, host=LOOPBACK, mqtt_port=mqtt_port, pumps=pumps))
         on_typed_line(lambda text: print(perform(drives, text)))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import yaml
 
 from scripts.launcher import Api
+from scripts.launcher.ports import LOOPBACK
 from scripts.provision.cache import CLONE
 
 _DASHBOARD = "pump-house"
@@ -39,3 +40,24 @@ async def furnish(api: Api, port: str) -> None:
     )
     await api.command("lovelace/config/save", url_path=_DASHBOARD, config=config)
     await api.command("frontend/set_system_data", key="core", value={"default_panel": _DASHBOARD})
+
+
+async def discover(api: Api, mqtt_port: int) -> None:
+    """Add the MQTT integration, which finds the bridge's pumps."""
+    plain = {"set_client_cert": False, "set_ca_cert": "off"}
+    broker = {"broker": LOOPBACK, "port": mqtt_port, "protocol": "3.1.1", "other_settings": plain}
+    await api.run_flow("mqtt", broker)
+    # The demo's broker has no MQTT 5, and that is nothing for a visitor to repair.
+    if "mqtt.protocol_5_migration" in await api.repairs():
+        await api.command(
+            "repairs/ignore_issue", domain="mqtt", issue_id="protocol_5_migration", ignore=True
+        )
+    # They have the names of the integration's pumps, so their entity ids end in _2.
+    for pump in PUMPS:
+        await api.wait_for_state(f"switch.{pump.name.lower().replace(' ', '_')}_run_2", "off")
+    for device in await api.command("config/device_registry/list"):
+        if any(domain == "mqtt" for domain, _ in device["identifiers"]):
+            name = f"{device['name']} (MQTT)"
+            await api.command(
+                "config/device_registry/update", device_id=device["id"], name_by_user=name
+            )

@@ -147,6 +147,17 @@ async def test_a_drive_that_comes_late_brings_its_limits(site, bridge):
         await site.shows(PROBLEM, "off")
 
 
+async def test_what_is_not_known_is_neither_off_nor_zero(site, bridge):
+    readings = load_profiles()["inovance_md380"].readings
+    shown = {"relay1": "switch.well_pump_relay_1", "current": "sensor.well_pump_current"}
+    async with bridge():
+        await site.shows(shown["relay1"], "off")
+        await site.shows(shown["current"], "0.0")
+        site.pump.forced.update({readings[key].register: 0xFFFF for key in shown})
+        for entity_id in shown.values():
+            await site.shows(entity_id, "unknown")
+
+
 async def test_entities_follow_the_config(site, bridge):
     async with bridge():
         await site.shows(RUN, "off")
