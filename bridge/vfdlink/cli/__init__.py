@@ -1,5 +1,5 @@
 """The command line. A command imports what is heavy only when it runs."""
 
-from .app import main
+from .entry import main
 
 __all__ = ["main"]

@@ -1,14 +1,11 @@
-"""The list of commands, and how each of them ends."""
+"""The list of commands."""
 
-import os
-import re
-import sys
 from typing import Annotated
 
 import typer
 
 from . import check, demo, doctor, params, run, scan, set_keys, simulate, status
-from .terminal import FAILED, Failure, describe_bug, prepare_streams, say, tell
+from .terminal import say
 
 app = typer.Typer(
     help="Pump drives on RS-485, on MQTT and from the command line.",
@@ -44,26 +41,3 @@ def _options(
     ] = False,
 ) -> None:
     pass
-
-
-def main() -> None:
-    """Run the command in `sys.argv`, and exit with 0, 1 or 2."""
-    prepare_streams()
-    try:
-        app([_harmless(argument) for argument in sys.argv[1:]], prog_name="vfdlink")
-    except Failure as failure:
-        tell(str(failure))
-        sys.exit(failure.status)
-    except Exception as error:
-        tell(f"This is a bug in vfdlink; please report it: {describe_bug(error)}")
-        sys.exit(FAILED)
-    finally:
-        try:
-            sys.stdout.flush()
-        except OSError:  # The reader has gone, and Python would complain of that as it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _harmless(argument: str) -> str:
-    """Usage errors quote arguments as they are. A script saved on Windows ends them with CR."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda c: ascii(c[0])[1:-1], argument.rstrip("\r\n"))

@@ -13,8 +13,6 @@ from .terminal import BAD_USAGE, Failure
 if TYPE_CHECKING:
     from vfdbus import Profile
 
-    from ..config import Config
-
 _T = TypeVar("_T")
 
 ConfigFile = Annotated[str, typer.Argument(metavar="CONFIG", help="The config file, in YAML.")]
@@ -49,18 +47,6 @@ def checked(name: str, check: Callable[[str], _T], value: str) -> _T:
         return check(value)
     except ValueError as error:
         raise Failure(f"{name}: {error}", BAD_USAGE) from None
-
-
-def read_config(file: str) -> Config:
-    """Load the config file, or end the command."""
-    from vfdbus.errors import ConfigError
-
-    from ..config import load_config
-
-    try:
-        return load_config(Path(file))
-    except ConfigError as error:
-        raise Failure(error, BAD_USAGE) from None
 
 
 def read_profiles(files: Sequence[str] | None) -> Mapping[str, Profile]:

@@ -2,7 +2,8 @@
 
 import logging
 
-from .arguments import ConfigFile, read_config
+from .arguments import ConfigFile
+from .config_file import read_config
 from .terminal import say_json, start_logging
 
 

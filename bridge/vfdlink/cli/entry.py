@@ -1,0 +1,43 @@
+"""Where every command begins and ends."""
+
+import os
+import re
+import sys
+
+from .terminal import FAILED, Failure, describe_bug, prepare_streams, tell
+
+
+def main() -> None:
+    """Run the command in `sys.argv`, and exit with 0, 1 or 2."""
+    prepare_streams()
+    try:
+        _dispatch([_harmless(argument) for argument in sys.argv[1:]])
+    except Failure as failure:
+        tell(str(failure))
+        sys.exit(failure.status)
+    except Exception as error:
+        tell(f"This is a bug in vfdlink; please report it: {describe_bug(error)}")
+        sys.exit(FAILED)
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:  # The reader has gone, and Python would complain of that as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _dispatch(arguments: list[str]) -> None:
+    match arguments:
+        # The bridge runs for years on small computers, and Typer would hold 4 MB all that time.
+        case ["run", file] if not file.startswith("-"):
+            from .service import serve
+
+            serve(file)
+        case _:
+            from .app import app
+
+            app(arguments, prog_name="vfdlink")
+
+
+def _harmless(argument: str) -> str:
+    """Usage errors quote arguments as they are. A script saved on Windows ends them with CR."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda c: ascii(c[0])[1:-1], argument.rstrip("\r\n"))
