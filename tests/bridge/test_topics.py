@@ -16,7 +16,8 @@ async def test_a_late_subscriber_finds_everything_retained(site, tmp_path):
         site.config["lines"][0]["port"] = "./adapter"
         await site.up()
         client = await site.listen()
-        await until(lambda: len({seen.topic for seen in client.seen if seen.retained}) == 6)
+        kept = {"bridge/state", "bridge/health", "well/availability", "well/info", "well/state"}
+        await until(lambda: kept <= {seen.topic for seen in client.seen if seen.retained})
 
     assert client.last("bridge/state") == client.last("well/availability") == "online"
     state = await client.shows(state="stopped", running=False, fault="none", fault_code=0)

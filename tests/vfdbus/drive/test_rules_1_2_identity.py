@@ -135,7 +135,7 @@ async def test_read_only_sends_nothing_and_offers_no_control():
     async with bench(read_only=True) as b:
         for command in EVERY_COMMAND:
             assert await b.send(**command) == "rejected read_only"
-        assert {feature.role for feature in b.drive.features} == {"sensor", "flag"}
+        assert {feature.role for feature in b.drive.features} == {"sensor", "flag", "event"}
         assert b.drive.settable == ()
     assert b.sim.writes == []
 
