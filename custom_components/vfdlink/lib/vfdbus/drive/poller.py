@@ -112,10 +112,11 @@ class Poller:
         status_due, extras = agenda.next_lap(asyncio.get_running_loop().time(), busy=busy)
         await self._read(agenda.blocks(Pace.FAST), lap)
         # A trip takes the frequency to zero at once, so it never waits for the status lap.
-        if status_due or lap.error or self._turning() != self._was_turning:
+        news = self._turning() != self._was_turning
+        if status_due or lap.error or news:
             self._was_turning = self._turning()
             await self._read(agenda.blocks(Pace.STATUS), lap)
-        await self._read([*self._failed, *extras], lap)
+        await self._read([*self._failed, *(() if news and busy else extras)], lap)
         if lap.error is not None and self._registers.answers == answers:
             raise lap.error
         if not self._presence.confirmed:

@@ -1,0 +1,92 @@
+"""What a busy line reads in each lap. Times are the simulated wire's, not this machine's."""
+
+import asyncio
+import itertools
+
+import pytest
+
+from tests.vfdbus.bench import MD380, bench, now, requests, until, virtual
+from vfdsim import make_drive
+
+MONITORS, STATE, FAULT = 0x1000, 0x3000, 0x8000
+
+
+def running(count):
+    sims = [make_drive(MD380, address + 1, standard=True) for address in range(count)]
+    for sim in sims:
+        sim.set("P0-03", 0)
+        sim.keypad_start()
+    return sims
+
+
+def reads(wire, address, since=0.0):
+    """Return the first register of each read, with its time."""
+    frames = (frame for frame in requests(wire, since) if frame.data[:2] == bytes([address, 3]))
+    return [(int.from_bytes(frame.data[2:4]), frame.start) for frame in frames]
+
+
+def lap(wire, address, since):
+    times = [time for register, time in reads(wire, address, since) if register == MONITORS]
+    return (times[-1] - times[0]) / (len(times) - 1)
+
+
+@pytest.mark.parametrize("off", [0, 1, 4])
+@virtual
+async def test_eight_drives_need_two_thirds_of_the_wire_time_of_a_fixed_list(off):
+    async with bench(*running(8), interval=0) as b:
+        for sim in b.sims[8 - off :]:
+            sim.power_off()
+        began = now()
+        await asyncio.sleep(20)
+        assert lap(b.wire, 1, began) < 0.818 * 2 / 3
+        assert all(frame.gap_ok for frame in b.wire.log)
+
+
+@pytest.mark.parametrize("drives", [1, 8])
+@virtual
+async def test_state_and_fault_are_never_more_than_four_laps_old(drives):
+    async with bench(*running(drives), interval=0) as b:
+        began = now()
+        await asyncio.sleep(15)
+        for sim, wanted in itertools.product(b.sims, (STATE, FAULT)):
+            registers = [register for register, _ in reads(b.wire, sim.address, began)]
+            marks = "".join({MONITORS: "m", wanted: " "}.get(each, "") for each in registers)
+            assert max(map(len, marks.split())) == 4
+
+
+@virtual
+async def test_a_trip_is_published_with_the_next_reading_of_its_drive():
+    async with bench(*running(8), interval=0) as b:
+        for _ in range(12):
+            await until(lambda: b["frequency"] == 50)
+            await asyncio.sleep(0.37)
+            b.sim.trip(11)
+            tripped = now()
+            await until(lambda: b["fault"] == "motor_overload")
+            registers = [register for register, _ in reads(b.wire, 1, tripped)]
+            assert registers.count(MONITORS) <= 1
+            b.sim.keypad_reset()
+            b.sim.keypad_start()
+            await until(lambda: b["state"] == "forward")
+
+
+@virtual
+async def test_slow_values_get_their_turn():
+    async with bench(*running(8), interval=0) as b:
+        b.sim.set("P7-09", 1234)
+        await until(lambda: b["run_time"] == 1234, 100)
+
+
+@pytest.mark.parametrize(("off", "most"), [(0, 0.060), (1, 0.100)])
+@virtual
+async def test_a_stop_waits_for_one_exchange_at_most(off, most):
+    async with bench(*running(8), interval=0) as b:
+        await asyncio.sleep(2)
+        for sim in b.sims[8 - off :]:
+            sim.power_off()
+        for step in range(60):
+            await asyncio.sleep(0.1 + step * 0.007)
+            asked = now()
+            assert await b.send(run="off") == "ok"
+            stop = next(frame for frame in requests(b.wire, asked) if frame.data[1] == 6)
+            assert stop.start - asked < most
