@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from .drive import PumpDrive
 from .inovance.drive import InovanceDrive
+from .line import SimLine
 from .meter import EnergyMeter
+from .mischief import cause, describe
 from .models import SimDrive
 
 _Drive = InovanceDrive | PumpDrive
@@ -68,14 +70,16 @@ _COMMANDS = {
 }
 
 
-def perform(drives: Iterable[SimDrive], text: str) -> str:
-    """Carry out one typed line, and return what to print."""
+def perform(drives: Iterable[SimDrive], text: str, line: SimLine | None = None) -> str:
+    """Carry out one typed line, and return what to print. Faults need the drives' `line`."""
     if not text.strip():
         return ""
     verb, *words = text.split()
     verb = verb.lower()
     if verb == "help":
-        return _help()
+        return _help(faults=line is not None)
+    if verb == "fault" and line is not None:
+        return _fault(line, words)
     if verb == "status":
         return "\n".join(map(_status, drives))
     if verb not in _COMMANDS:
@@ -92,6 +96,15 @@ def perform(drives: Iterable[SimDrive], text: str) -> str:
         return str(error)
 
 
+def _fault(line: SimLine, words: list[str]) -> str:
+    try:
+        for word in words:
+            cause(line, word)
+    except ValueError as error:
+        return f"{error}\nfaults: {describe(line)}"
+    return f"faults: {describe(line)}"
+
+
 def _find(drives: list[SimDrive], address: int) -> SimDrive:
     for drive in drives:
         if drive.address == address:
@@ -104,9 +117,11 @@ def _usage(verb: str) -> str:
     return f"{verb} ADDRESS {_COMMANDS[verb].arguments}".rstrip()
 
 
-def _help() -> str:
+def _help(*, faults: bool) -> str:
     rows = {"status": "show every drive"}
     rows |= {_usage(verb): command.purpose for verb, command in _COMMANDS.items()}
+    if faults:
+        rows["fault NAME[=VALUE]..."] = "spoil the line, such as: fault echo noise=0.3; fault none"
     return "\n".join(f"{usage:24}{purpose}" for usage, purpose in rows.items())
 
 

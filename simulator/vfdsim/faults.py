@@ -27,6 +27,19 @@ class Faults:
     """Seconds each way between the master and the wire."""
     babble: bool = False
     """Endless junk, which also drowns every request."""
+    power_cut: float = 0.0
+    """Probability that one of the drives loses its power for `away_for` seconds."""
+    replug: float = 0.0
+    """Probability that the adapter is pulled out for `away_for` seconds."""
+    away_for: float = 5.0
+    idle_close: float = 0.0
+    """A gateway closes a connection that has sent nothing for so many seconds. 0 is never."""
+    mute: float = 0.0
+    """Probability that a connection to a gateway goes dead in silence, for good."""
+    one_client: bool = False
+    """A gateway hangs up on a second client."""
+    no_path: bool = False
+    """A Modbus TCP gateway reports a silent drive with exception 0x0A in place of 0x0B."""
 
     on_babble: Callable[[], None] | None = field(
         default=None, init=False, repr=False, compare=False

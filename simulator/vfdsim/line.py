@@ -183,8 +183,10 @@ class SimLine:
         if self.on_request is not None:
             self.on_request(frame.data)
         faults = self.faults
+        if self.drives and self.happens(faults.power_cut):
+            self._cut_power(self._random.choice(self.drives))
         drowned = frame.collided or faults.babble
-        if drowned or gap < faults.min_gap or self._happens(faults.drop_requests):
+        if drowned or gap < faults.min_gap or self.happens(faults.drop_requests):
             return
         for drive in self.drives:
             if isinstance(drive, Device) and gap < drive.start_gap * drive.settings.character_time:
@@ -193,8 +195,13 @@ class SimLine:
                 start = now + reply.delay
                 self._at(start, self._answer, drive, reply.data, settings, start)
 
+    def _cut_power(self, drive: SimDrive) -> None:
+        if drive.powered:
+            drive.power_off()
+            self._after(self.faults.away_for, drive.power_on)
+
     def _answer(self, drive: Station, data: bytes, settings: LineSettings, start: float) -> None:
-        if drive.powered and not self._happens(self.faults.drop_replies):
+        if drive.powered and not self.happens(self.faults.drop_replies):
             frame = self._begin("drive", data, start, settings.character_time)
             self._at(frame.end, self._pass_on, frame)
 
@@ -202,15 +209,15 @@ class SimLine:
         faults, data = self.faults, frame.data
         if frame.collided:
             data = bytes(byte ^ self._random.randrange(1, 256) for byte in data)
-        elif self._happens(faults.corrupt):
+        elif self.happens(faults.corrupt):
             damaged = bytearray(data)
             damaged[self._random.randrange(len(data))] ^= self._random.randrange(1, 256)
             data = bytes(damaged)
-        if self._happens(faults.noise):
+        if self.happens(faults.noise):
             before, after = self._random.choice([(1, 0), (0, 1), (1, 1)])
             data = self._stray_bytes() * before + data + self._stray_bytes() * after
-        delay = faults.latency + (faults.late_by if self._happens(faults.late) else 0)
-        for piece in self._pieces(data) if self._happens(faults.split) else [data]:
+        delay = faults.latency + (faults.late_by if self.happens(faults.late) else 0)
+        for piece in self._pieces(data) if self.happens(faults.split) else [data]:
             if delay:
                 self._after(delay, self._deliver, piece)
             else:
@@ -221,7 +228,8 @@ class SimLine:
         for tap in tuple(self._taps):
             tap.receive(data)
 
-    def _happens(self, probability: float) -> bool:
+    def happens(self, probability: float) -> bool:
+        """Draw from the line's seed."""
         return probability > 0 and self._random.random() < probability
 
     def _stray_bytes(self) -> bytes:

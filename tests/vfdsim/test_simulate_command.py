@@ -63,3 +63,16 @@ def test_an_address_that_the_model_lacks_is_bad_usage():
     result = run("simulate", "--model", "sunfar_c320", "--address", "31")
     assert result.returncode == 2
     assert "from 0 to 30" in result.stderr
+
+
+def test_faults_reach_the_line():
+    with simulate("--seed 3 --fault echo --fault noise=0.3 --fault missing=0x1004") as example:
+        status = json.loads(run(*shlex.split(example)[1:], "--json").stdout)
+    assert (status["state"], status["current"]) == ("stopped", None)
+
+
+@pytest.mark.parametrize(("fault", "reason"), [("noise=2", "0 to 1"), ("mute", "needs --listen")])
+def test_a_fault_that_cannot_be_is_bad_usage(fault, reason):
+    result = run("simulate", "--fault", fault)
+    assert result.returncode == 2
+    assert reason in result.stderr

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from vfdsim import SimDrive
+from vfdsim import SimDrive, SimLine
 from vfdsim.console import perform
 
 from .terminal import Failure, say
@@ -18,12 +18,12 @@ HINT = "Type help for what you can do to the drives, such as 'trip 1 11'. Ctrl-C
 _LONGEST_LINE = 1024
 
 
-def take_commands(drives: Sequence[SimDrive]) -> None:
+def take_commands(drives: Sequence[SimDrive], wire: SimLine | None = None) -> None:
     """Carry out each typed line on the running loop. The end of the input ends nothing."""
     loop = asyncio.get_running_loop()
 
     def carry_out(line: str) -> None:
-        if answer := perform(drives, line):
+        if answer := perform(drives, line, wire):
             with contextlib.suppress(OSError, Failure):  # A script may read only the first line.
                 say(answer)
 

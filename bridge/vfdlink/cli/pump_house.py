@@ -42,6 +42,6 @@ async def run_demo(mqtt_port: int | None, ending: asyncio.Event) -> None:
                     await unless_ending(ending, bridge.announced.wait())
                     say(_WELCOME.format(host=HOST, port=port))
                     tell(HINT)
-                    take_commands(line.drives)
+                    take_commands(line.drives, line)
                     await ending.wait()
     exit_within(0.25)

@@ -8,6 +8,7 @@ import logging
 import re
 import shlex
 import sys
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -74,12 +75,25 @@ def command(
     modbus_tcp: Annotated[
         bool, typer.Option("--modbus-tcp", help="Be a Modbus TCP gateway on a loopback port.")
     ] = False,
+    faults: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--fault",
+            metavar="NAME[=VALUE]",
+            help="Spoil the line, such as echo, noise=0.3 or missing=0x1005. "
+            "Can be given several times.",
+        ),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option("--seed", metavar="N", help="Chooses the frames that faults strike.")
+    ] = 0,
 ) -> None:
     """Simulate drives on a pseudo-terminal or a loopback port.
 
     The first line of output is the port.
     """
     from vfdsim import make_drive
+    from vfdsim.mischief import cause
 
     from .keyboard import HINT, take_commands
 
@@ -98,14 +112,17 @@ def command(
                 make_drive(model, address, not factory, standard, old_firmware)
                 for address, model in zip(numbers, itertools.cycle(names))
             ]
-            line = _line(drives, baudrate, form, parity=listen is not None)
+            line = _line(drives, baudrate, form, seed, parity=listen is not None)
         except ValueError as error:
             raise Failure(error, BAD_USAGE) from None
+        for fault in faults or ():
+            checked("--fault", partial(cause, line), fault)
+        _check_port(line, link, listen, modbus_tcp)
         async with await _serve(line, link, listen, modbus_tcp) as server:
             say(f"{server.url}\n{_example(server.url, line)}")
             for remark in (*_remarks(drives, factory, standard, modbus_tcp), HINT):
                 tell(remark)
-            take_commands(drives)
+            take_commands(drives, line)
             await ending.wait()
 
     start_logging(logging.WARNING)
@@ -123,7 +140,7 @@ def _addresses(text: str) -> list[int]:
 
 
 def _line(
-    drives: list[SimDrive], baudrate: int | None, form: str | None, *, parity: bool
+    drives: list[SimDrive], baudrate: int | None, form: str | None, seed: int, *, parity: bool
 ) -> SimLine:
     """What is not given is as the drives ship if they agree, else what every model can do."""
     from vfdsim import SimLine
@@ -135,7 +152,7 @@ def _line(
     if form is None:
         form = forms.pop() if len(forms) == 1 else "8N2"
         form = form if parity else f"{form[0]}N{form[2]}"
-    return SimLine(drives, baudrate, form)
+    return SimLine(drives, baudrate, form, seed)
 
 
 def _remarks(drives: list[SimDrive], factory: bool, standard: bool, gateway: bool) -> list[str]:
@@ -155,6 +172,15 @@ def _remarks(drives: list[SimDrive], factory: bool, standard: bool, gateway: boo
         if factory and isinstance(drive, Guide):
             remarks += [f"A new Guide is silent until you type: set {drive.address} P32.0 1"]
     return list(dict.fromkeys(remarks))
+
+
+def _check_port(line: SimLine, link: str | None, listen: int | None, modbus_tcp: bool) -> None:
+    """Refuse a fault that this kind of port cannot have."""
+    needs = dict.fromkeys(("idle_close", "mute", "one_client"), ("--listen", listen is not None))
+    needs |= {"no_path": ("--modbus-tcp", modbus_tcp), "replug": ("--link", link is not None)}
+    for name, (option, given) in needs.items():
+        if getattr(line.faults, name) and not given:
+            raise Failure(f"--fault {name} needs {option}.", BAD_USAGE)
 
 
 async def _serve(line: SimLine, link: str | None, listen: int | None, modbus_tcp: bool) -> Server:

@@ -10,7 +10,7 @@ from ..rtu import is_intact, seal
 from .tcp import Connection, TcpServer
 
 _HEADER = struct.Struct(">HHH")  # transaction, protocol, length of the rest
-_NO_RESPONSE = 0x0B
+_NO_PATH, _NO_RESPONSE = 0x0A, 0x0B
 _MOST_WAITING = 64
 
 
@@ -48,7 +48,7 @@ class ModbusTcpServer(TcpServer):
     def _connection(self) -> Connection:
         return _Client(self)
 
-    async def listen(self, port: int) -> Self:
+    async def listen(self, port: int | None) -> Self:
         await super().listen(port)
         self._tap = self.line.attach(self._hear)
         self._worker = asyncio.create_task(self._forward())
@@ -87,7 +87,7 @@ class ModbusTcpServer(TcpServer):
                     self._news.clear()
                     await self._news.wait()
                 return reply
-        return bytes([request[0], request[1] | 0x80, _NO_RESPONSE])
+        return bytes([request[0], request[1] | 0x80, _NO_PATH if faults.no_path else _NO_RESPONSE])
 
 
 def _standard_reply(request: bytes, heard: bytes) -> bytes | None:
@@ -102,5 +102,7 @@ def _standard_reply(request: bytes, heard: bytes) -> bytes | None:
     return heard[: length - 2] if len(heard) >= length and is_intact(heard[:length]) else None
 
 
-async def serve_modbus_tcp(line: SimLine, port: int = 0, timeout: float = 0.1) -> ModbusTcpServer:
+async def serve_modbus_tcp(
+    line: SimLine, port: int | None = 0, timeout: float = 0.1
+) -> ModbusTcpServer:
     return await ModbusTcpServer(line, timeout).listen(port)

@@ -15,6 +15,7 @@ class PtyServer(Server):
         self.line = line
         self.plugged = False
         self._link = None if link is None else Path(link).absolute()
+        self._return: asyncio.TimerHandle | None = None
 
     @property
     def url(self) -> str:
@@ -22,9 +23,16 @@ class PtyServer(Server):
 
     async def replug(self) -> None:
         """Appear as a new device, which may have a new name; the link follows it."""
+        self._plug_in()
+
+    async def unplug(self) -> None:
+        """Vanish: the path goes, and a client's open descriptor fails."""
+        self._pull_out()
+
+    def _plug_in(self) -> None:
         from .terminal import Terminal  # here, so that the other servers work on Windows
 
-        await self.unplug()
+        self._pull_out()
         self._terminal = Terminal(self.line.baudrate)
         try:
             self._make_link()
@@ -35,8 +43,9 @@ class PtyServer(Server):
         asyncio.get_running_loop().add_reader(self._terminal.fd, self._from_client)
         self.plugged = True
 
-    async def unplug(self) -> None:
-        """Vanish: the path goes, and a client's open descriptor fails."""
+    def _pull_out(self) -> None:
+        if self._return is not None:
+            self._return.cancel()
         if not self.plugged:
             return
         self.plugged = False
@@ -61,6 +70,11 @@ class PtyServer(Server):
             link.unlink()
 
     def _from_client(self) -> None:
+        if self.line.happens(self.line.faults.replug):
+            self._pull_out()
+            loop = asyncio.get_running_loop()
+            self._return = loop.call_later(self.line.faults.away_for, self._plug_in)
+            return
         with suppress(BlockingIOError):
             data = os.read(self._terminal.fd, 4096)
             # A pseudo-terminal carries no parity, so the line's own format is assumed.

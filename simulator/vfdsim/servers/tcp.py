@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Self, cast
 
 from ..line import SimLine
+from .pipe import join
 from .server import Server
 
 HOST = "127.0.0.1"
@@ -25,17 +26,25 @@ class TcpServer(Server):
         """How many were ever accepted."""
         self.clients: set[Connection] = set()
         self._mute = False
-        self._listener: asyncio.Server
+        self._serving = False
+        self._listener: asyncio.Server | None = None
 
     @abstractmethod
     def _connection(self) -> "Connection":
         """Make the protocol for one client."""
 
-    async def listen(self, port: int) -> Self:
-        loop = asyncio.get_running_loop()
-        self._listener = await loop.create_server(self._connection, HOST, port)
-        self.port = self._listener.sockets[0].getsockname()[1]
+    async def listen(self, port: int | None) -> Self:
+        """Start serving. With no port, `connect` is the only way in."""
+        self._serving = True
+        if port is not None:
+            loop = asyncio.get_running_loop()
+            self._listener = await loop.create_server(self._connection, HOST, port)
+            self.port = self._listener.sockets[0].getsockname()[1]
         return self
+
+    async def connect(self, protocol: asyncio.Protocol) -> None:
+        """Connect a client in memory."""
+        join(protocol, self._connection())
 
     @property
     def url(self) -> str:
@@ -53,17 +62,19 @@ class TcpServer(Server):
             client.dead = mute
 
     def admits_another(self) -> bool:
-        taken = self.one_client and any(not client.dead for client in self.clients)
-        return self._listener.is_serving() and not taken
+        one_client = self.one_client or self.line.faults.one_client
+        return self._serving and not (one_client and any(not c.dead for c in self.clients))
 
     def drop_clients(self) -> None:
         for client in tuple(self.clients):
             client.drop()
 
     async def close(self) -> None:
-        self._listener.close()
+        self._serving = False
         self.drop_clients()
-        await self._listener.wait_closed()
+        if self._listener is not None:
+            self._listener.close()
+            await self._listener.wait_closed()
         await asyncio.sleep(0)  # transports close their sockets on the loop's next turn
 
 
@@ -105,6 +116,8 @@ class Connection(asyncio.Protocol, ABC):
         self.opened()
 
     def data_received(self, data: bytes) -> None:
+        line = self._server.line
+        self.dead = self.dead or line.happens(line.faults.mute)
         if not self.dead:
             self._restart_idle_timer()
             self.from_client(data)
@@ -122,7 +135,7 @@ class Connection(asyncio.Protocol, ABC):
     def _restart_idle_timer(self) -> None:
         if self._idle is not None:
             self._idle.cancel()
-        if (timeout := self._server.idle_timeout) is not None:
+        if timeout := self._server.idle_timeout or self._server.line.faults.idle_close:
             self._idle = asyncio.get_running_loop().call_later(timeout, self._idled)
 
     def _idled(self) -> None:

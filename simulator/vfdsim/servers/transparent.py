@@ -20,6 +20,6 @@ class SocketServer(TcpServer):
 
 
 async def serve_socket(
-    line: SimLine, port: int = 0, idle_timeout: float | None = None, one_client: bool = False
+    line: SimLine, port: int | None = 0, idle_timeout: float | None = None, one_client: bool = False
 ) -> SocketServer:
     return await SocketServer(line, idle_timeout, one_client).listen(port)
