@@ -66,7 +66,7 @@ class Connection(asyncio.Protocol):
         """Close at once, dropping what is unsent, and wait until the port is free."""
         transport, self._transport = self._transport, None
         if transport is not None:
-            transport.abort()
+            _abort(transport)
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(self._closed.wait(), 1)
 
@@ -74,7 +74,7 @@ class Connection(asyncio.Protocol):
         transport, self._transport = self._transport, None
         if transport is not None:
             # A descriptor that stays open makes the kernel give a replugged adapter a new name.
-            transport.abort()
+            _abort(transport)
             self._on_lost()
 
 
@@ -173,6 +173,11 @@ class PortOpener:
             stopbits=serialx.StopBits(int(self._settings.format[2])),
             exclusive=True,
         )
+        if self._port.kind is PortKind.RFC2217:
+            if tcp := getattr(transport, "_tcp_transport", None):
+                drop_unsent_bytes(tcp)
+        elif sock := getattr(_own_esphome_connection(transport), "_socket", None):
+            _drop_unsent(sock)
         return transport
 
     def _explain(self, error: Exception) -> PortError:
@@ -200,9 +205,28 @@ def _close_unwanted(opening: asyncio.Task[asyncio.BaseTransport]) -> None:
         cast(asyncio.Transport, opening.result()).abort()
 
 
+def _own_esphome_connection(transport: asyncio.BaseTransport) -> Any:
+    """serialx has no public way to it. One that a host program shares is not ours to touch."""
+    serial = getattr(transport, "_serial", None)
+    if not getattr(serial, "_disconnect_api", False):
+        return None
+    return getattr(getattr(serial, "_api", None), "_connection", None)
+
+
+def _abort(transport: asyncio.Transport) -> None:
+    esphome = _own_esphome_connection(transport)
+    transport.abort()
+    if esphome is not None:
+        # Its own farewell waits 10 s for a mute node, and keeps what is unsent for that long.
+        esphome.force_disconnect()
+
+
 def drop_unsent_bytes(transport: asyncio.BaseTransport) -> None:
     """Have the kernel give up bytes that it cannot deliver soon, or before the socket closes."""
-    sock = transport.get_extra_info("socket")
+    _drop_unsent(transport.get_extra_info("socket"))
+
+
+def _drop_unsent(sock: socket.socket) -> None:
     with contextlib.suppress(OSError):  # The gateway may have hung up already.
         linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
