@@ -12,12 +12,13 @@ from .connection import Opener
 from .job import Job
 from .port import LineSettings, Port
 from .stream_link import StreamLink
+from .timing import Gaps
 
 _LONGEST_VERDICT = 2.5
 
 
 class TcpLink(StreamLink):
-    """The gateway keeps the gaps, and may have a time-out of its own."""
+    """The gateway keeps the legal gap, and may have a time-out of its own."""
 
     def __init__(self, port: Port, settings: LineSettings, opener: Opener | None = None) -> None:
         super().__init__(port, settings, opener)
@@ -27,10 +28,16 @@ class TcpLink(StreamLink):
         # How long the gateway takes to say that a drive is silent. It does nothing else
         # meanwhile, so to give up sooner would only make the next reply late too.
         self._verdict = 0.0
+        self._gaps = Gaps()
+
+    def quiet_at(self, job: Job) -> float:
+        # A gateway cannot know that a drive needs a longer gap. It can only be asked later.
+        return self.heard_at + self._gaps.before(job.request.address)
 
     async def exchange(self, job: Job) -> Reply:
         loop = asyncio.get_running_loop()
         now = loop.time()
+        gap = now - self.heard_at
         due = now + self.wire_time(job)
         self._transaction = self._transaction % 0xFFFF + 1
         self._open[self._transaction] = (job, due)
@@ -44,11 +51,13 @@ class TcpLink(StreamLink):
                 break
             await self.alarm.sleep_until(deadline)
         if self._reply is not None:
+            self._gaps.answered(job.request.address, gap)
             return self._reply
         # A cheap gateway hands a drive's late reply to whichever transaction is open by then.
         self.ledger.owe(job, due, loop.time())
         if not self.is_open:
             raise ConnectionLost("port_lost", port=self.port)
+        self._gaps.silent(job.request.address, gap)
         raise NoReply("no_reply", address=job.request.address)
 
     def _receive(self, data: bytes) -> None:
