@@ -171,3 +171,10 @@ def test_every_read_that_can_be_encoded_carries_no_operation():
             frames.append(protocol.encode(Read(0, register)))
     assert len(frames) > 0x3000
     assert {frame[3:6] for frame in frames} == {b"000", b"100", b"200"}
+
+
+def test_a_reply_with_any_one_byte_spoilt_is_known_for_a_wreck():
+    reply, protocol = b"*0100300C00000257\r", Sunfar()
+    for place in range(len(reply)):
+        assert protocol.damaged(Read(1, 0x100C), reply[:place] + b"\xee" + reply[place + 1 :])
+    assert not protocol.damaged(Read(0x10, 0x100C), reply)

@@ -152,10 +152,14 @@ class Sunfar(Protocol):
 
     def damaged(self, request: Request, data: bytes) -> bool:
         head = self.encode(request)[:3]
-        return any(
-            data.startswith(head, start) and data[start + _LONG - 1 : start + _LONG] == b"\r"
-            for start in _starts(data)
-        )
+        for start in range(len(data) - _LONG + 1):
+            frame = data[start : start + _LONG]
+            if frame.startswith(head) and frame[-1] == _END:
+                return True
+            # Or all between them survived. A sound frame is another drive's: 01 and 10 sum alike.
+            if parse_frame(head + frame[3:-1] + bytes([_END])) and not parse_frame(frame):
+                return True
+        return False
 
     def related(self, first: Request, second: Request) -> bool:
         return first.address == second.address
