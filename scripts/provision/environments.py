@@ -1,4 +1,4 @@
-"""The three virtual environments, and how each is brought up to date."""
+"""The virtual environments, and how each is brought up to date."""
 
 import shutil
 import tomllib
@@ -60,6 +60,7 @@ ENVIRONMENTS = {
     for environment in (
         Environment("core", interpreters.oldest_supported, holds_project=True),
         Environment("plugin", interpreters.for_home_assistant, holds_project=True),
+        Environment("fuzz", interpreters.oldest_supported, holds_project=True),
         # Two of the default integrations' requirements, for speech, have no wheels.
         Environment(
             "hass", interpreters.for_home_assistant, holds_project=False, build_tools=("g++",)
