@@ -16,6 +16,7 @@ from .bulletin import Bulletin, Event
 from .command import settable_keys
 from .commander import Commander
 from .features import features
+from .freshness import Freshness
 from .memory import Memory
 from .options import DriveOptions
 from .parts import Parts
@@ -73,6 +74,7 @@ class Drive:
             self._publish,
         )
         self._poller = Poller(registers, values, presence, self._polled)
+        self._freshness = Freshness(registers, self._publish)
         self._stopper = Stopper(self._parts)
         self._commander = Commander(self._parts, self._stopper, self._hurry)
 
@@ -154,6 +156,7 @@ class Drive:
         """Poll in the background until `close`. 0 is as fast as the line allows."""
         if self._polling is None:
             self._parts.presence.watched = True
+            self._freshness.watch(interval)
             self._stopper.resume()
             self._polling = asyncio.create_task(
                 self._poller.run(lambda: interval), name=f"poll {self.name}"
@@ -177,6 +180,7 @@ class Drive:
         """End a jog, and otherwise leave the pump as it is. The line stays open."""
         if self._polling is not None:
             self._polling.cancel()
+        self._freshness.close()
         await self._commander.close()
         await self._stopper.close()
         if self._polling is not None:

@@ -40,6 +40,7 @@ class Execution:
         self._terms = Terms(Priority.COMMAND, expires, tries=3)
         self._notice = parts.bulletin.notice
         self._sent = False
+        self._echoed = False
 
     async def run(self, direction: str) -> Result:
         """Carry it out. `direction` is the one last asked for."""
@@ -116,7 +117,7 @@ class Execution:
                 raise Rejected("cancelled_by_stop", drive=name)
             if not self._parts.presence.confirmed:
                 raise Rejected("offline", drive=name)
-            self._sent = True
+            self._sent, self._echoed = True, self._parts.registers.line.echoes
             if going is not None:
                 going()
 
@@ -147,6 +148,9 @@ class Execution:
                 await self._parts.registers.refresh(registers, terms)
             except VfdError:
                 raise _Ended(Status.UNKNOWN, self._notice("unconfirmed")) from None
+            if self._parts.registers.line.echoes and not self._echoed:
+                # What we took for the acknowledgement may have been our own echo.
+                raise _Ended(Status.UNKNOWN, self._notice("unacknowledged"))
             if shown():
                 return True
         return False

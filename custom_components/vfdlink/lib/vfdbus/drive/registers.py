@@ -27,6 +27,7 @@ class Terms:
     probe: bool = False
     tries: int = 1
     """How often a read is sent to a drive that stays silent."""
+    wish: int = 0
 
 
 class Registers:
@@ -38,6 +39,8 @@ class Registers:
         self.address = address
         self.protocol = PROTOCOLS[profile.protocol]()
         self.words: dict[int, int] = {}
+        self.read_at: dict[int, float] = {}
+        """The loop time at which each of `words` was read."""
         self.refused: dict[int, Reason] = {}
         """The registers that this drive lacks, or keeps to itself."""
         self.overwritten: set[int] = set()
@@ -95,6 +98,7 @@ class Registers:
             terms.turn,
             terms.probe,
             permit,
+            terms.wish,
         )
         quick, patient = _QUICK_TRIES, terms.tries
         while True:
@@ -146,5 +150,6 @@ class Registers:
             assert isinstance(answer, Words)
             self.words.pop(block[0], None)  # A protocol leaves out a word that reads two ways.
             self.words.update(answer.values)
+            self.read_at.update(dict.fromkeys(answer.values, asyncio.get_running_loop().time()))
             self.overwritten.difference_update(answer.values)
             self.refused.pop(block[0], None)

@@ -8,8 +8,9 @@ import time
 from collections.abc import Awaitable
 from dataclasses import dataclass, field
 
-from ..errors import Refused, VfdError, WrongModel
+from ..errors import NoReply, Refused, VfdError, WrongModel
 from ..line import Priority
+from ..line.ledger import LATEST
 from ..line.link import Alarm
 from ..profiles import Step
 from ..profiles.schema import STOPS
@@ -22,7 +23,7 @@ _LOGGER = logging.getLogger(__name__)
 GIVE_UP_AFTER = 600.0
 _ANSWER_WITHIN = 3.0
 _QUICK_TRIES = 5
-_BETWEEN_TRIES = 1.0
+_BETWEEN_TRIES = LATEST + 0.1  # Any sooner, and a poll might never find the ledger clear.
 _UNKNOWN_RAMP = 120.0
 _AT_SHUTDOWN = 1.2
 
@@ -33,6 +34,13 @@ class _Stop:
     until: float
     alarm: Alarm = field(default_factory=Alarm)
     refusal: str | None = None
+    serves: int = 0
+    """The last order that was given before its latest try."""
+    successor: _Pending | None = None
+    """The stop for the orders that came too late for this one."""
+
+
+_Pending = tuple[_Stop, asyncio.Task[Result]]
 
 
 class Stopper:
@@ -40,7 +48,7 @@ class Stopper:
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
-        self._pending: tuple[_Stop, asyncio.Task[Result]] | None = None
+        self._pending: _Pending | None = None
         self._tasks: set[asyncio.Task[Result]] = set()
         self._jog: asyncio.TimerHandle | None = None
         self._jogging = False
@@ -113,11 +121,11 @@ class Stopper:
         """Order a stop now. Awaiting it says, within a few seconds, how it stands."""
         self.orders += 1
         if self._parts.presence.fits is False:
-            return self._report(None)
+            return self._report(None, self.orders)
         self.order(kind)
-        return self._report(self._pending)
+        return self._report(self._pending, self.orders)
 
-    async def _report(self, pending: tuple[_Stop, asyncio.Task[Result]] | None) -> Result:
+    async def _report(self, pending: _Pending | None, order: int) -> Result:
         notice, presence = self._parts.bulletin.notice, self._parts.presence
         if pending is None:
             return Result(Status.REJECTED, presence.absence or notice("offline"))
@@ -125,6 +133,8 @@ class Stopper:
         await asyncio.wait([task], timeout=_ANSWER_WITHIN)
         if self._pending is not pending:
             await asyncio.wait([task])
+            if stop.successor is not None and stop.serves < order:
+                return await self._report(stop.successor, order)
             if task.cancelled():
                 code = "stop_replaced" if self.started or self.jogging else "unacknowledged"
                 return Result(Status.UNKNOWN, notice(code))
@@ -217,7 +227,9 @@ class Stopper:
             echoed = self._parts.registers.line.echoes
             if await self._send(stop):
                 self._clear()
-                return await self._confirm(stop.kind, echoed)
+                if stop.serves < self.orders:  # The motor may have been started by hand since.
+                    self._repeat(stop)
+                return await self._confirm(stop, echoed)
             await stop.alarm.sleep_until(
                 loop.time() + (_BETWEEN_TRIES if tries >= _QUICK_TRIES else 0.05)
             )
@@ -227,8 +239,12 @@ class Stopper:
             return Result(Status.REJECTED, presence.absence)
         return Result(Status.FAILED, bulletin.notice("stop_given_up"))
 
+    def _repeat(self, stop: _Stop) -> None:
+        self.order(stop.kind)
+        stop.successor = self._pending
+
     async def _send(self, stop: _Stop) -> bool:
-        parts, kind = self._parts, stop.kind
+        parts, kind, answered = self._parts, stop.kind, True
 
         def permit() -> None:
             if not parts.presence.fits:
@@ -239,31 +255,40 @@ class Stopper:
                 return False
             if parts.presence.fits is None:
                 await parts.presence.confirm(Terms(Priority.COMMAND, probe=True))
-            terms = Terms(Priority.STOP, probe=parts.presence.absence is not None)
+            stop.serves = self.orders
+            terms = Terms(Priority.STOP, probe=parts.presence.absence is not None, wish=stop.serves)
             for step in self.steps(kind):
-                await parts.registers.write(step.register, step.value, terms, permit)
+                try:
+                    await parts.registers.write(step.register, step.value, terms, permit)
+                except NoReply:  # The drive may hear us all the same, so the next step goes too.
+                    stop.refusal, answered = None, False
         except VfdError as error:
             stop.refusal = error.reason if isinstance(error, Refused) else None
             return False
-        return kind == stop.kind
+        return answered and kind == stop.kind
 
-    async def _confirm(self, kind: str, echoed: bool) -> Result:
+    async def _confirm(self, stop: _Stop, echoed: bool) -> Result:
         """The stop is acknowledged. Find out whether the drive is set up to obey it."""
         parts, now, starts = self._parts, asyncio.get_running_loop().time(), self._starts
         notice = parts.bulletin.notice
         parts.bulletin.problems.pop("stop_given_up", None)
-        ramp = 0.0 if kind == "coast" else parts.values.setting("ramp_down")
+        ramp = 0.0 if stop.kind == "coast" else parts.values.setting("ramp_down")
         limit = now + (_UNKNOWN_RAMP if ramp is None else ramp) * 1.5 + 5
         self._stopped_by = min(limit, self._stopped_by or limit)
         terms = Terms(Priority.COMMAND, now + _ANSWER_WITHIN, tries=3)
         needs = parts.profile.command_needs
+        read = True
         try:
             await parts.registers.refresh(registers_of(needs) | parts.status_registers(), terms)
             unmet = parts.values.unmet(needs)
             slowing = bool(unmet and unmet.need.parameter.assumed and await self._slows(terms))
         except VfdError:
-            if parts.registers.line.echoes and not echoed and starts == self._starts:
-                self.order(kind)  # What we took for the acknowledgement was our own echo.
+            read = False
+        # What we took for the acknowledgement may have been our own echo.
+        if (doubted := parts.registers.line.echoes and not echoed) and starts == self._starts:
+            stop.serves = 0
+            self._repeat(stop)
+        if doubted or not read:
             return Result(Status.UNKNOWN, notice("unconfirmed"))
         parts.publish()
         if unmet is None:

@@ -37,3 +37,6 @@ class Job:
 
     permit: Callable[[], None] | None = None
     """Called at the last moment before the wire. It raises `NotSent` to withdraw the job."""
+
+    wish: int = 0
+    """Copies of a write share their acknowledgements only if they serve the same wish."""

@@ -47,7 +47,7 @@ class Ledger:
         self._debts = [debt for debt in self._debts if debt.expires > now]
         if isinstance(job.request, Write):
             for debt in self.of_drive(job):
-                debt.outdated |= debt.job.request != job.request
+                debt.outdated |= debt.job.request != job.request or debt.job.wish != job.wish
 
     def of_drive(self, job: Job) -> list[Debt]:
         """Return what the job's drive owes for the same kind of request."""

@@ -18,6 +18,7 @@ _KEPT_BYTES = 1024  # Far more than a reply, and all that a babbling line can ma
 _LEAST_GAP = 0.00175  # Modbus over serial line, 2.5.1.1: the gap is fixed above 19200 baud.
 _PIECE_WAIT = 0.045  # USB adapters and Wi-Fi gateways deliver a reply in pieces 30 ms apart.
 _LONGEST_DRIBBLE = 1.5
+_SLOWEST_DRIVE = 0.025  # A drive may be set to answer after 20 ms.
 
 
 @dataclass(slots=True)
@@ -64,10 +65,21 @@ class RtuLink(StreamLink):
                 await self.alarm.sleep_until(deadline)
         finally:
             self._exchange = None
+            if self._reply_may_follow(exchange):
+                self._sent_until = exchange.due + _SLOWEST_DRIVE
         if exchange.reply is None:
             raise self._failure(exchange, gap, loop.time())
         self._gaps.answered(job.request.address, gap)
         return exchange.reply
+
+    def _reply_may_follow(self, exchange: _Exchange) -> bool:
+        """Whether the drive may still be answering, so that a request now would collide."""
+        job = exchange.job
+        if exchange.reply is None:
+            return not self.is_open
+        # What was taken for the reply may be an earlier request's, or a write's own echo.
+        early = self.heard_at < exchange.due - 4 * self.settings.character_time
+        return bool(self.ledger.of_drive(job)) or (early and isinstance(job.request, Write))
 
     def _deadline(self, exchange: _Exchange) -> float:
         deadline = exchange.due + self.wait_for(exchange.job)
