@@ -1,0 +1,72 @@
+"""People and automations who give commands, with no regard for each other."""
+
+import asyncio
+import itertools
+from random import Random
+
+from vfdbus import Drive
+
+from .logbook import Logbook, Order, Truth
+from .models import STOPS, SWITCHES
+
+Values = dict[str, object]
+
+
+class Crew:
+    def __init__(self, random: Random, drives: list[Drive], book: Logbook) -> None:
+        self._random = random
+        self._drives = drives
+        self._book = book
+        # A number comes round again so rarely that a write shows which command it belongs to.
+        self._numbers = itertools.cycle(n / 10 for n in random.sample(range(50, 500), 450))
+        self.waiting: set[asyncio.Task[None]] = set()
+
+    async def work(self, seconds: float) -> None:
+        random, end = self._random, self._book.time() + seconds
+        pause = random.choice((0.7, 2, 6))
+        while self._book.time() < end:
+            drive = random.choice(self._drives)
+            slider = random.random() < 0.1
+            for _ in range(random.choice((5, 20) if slider else (1, 1, 1, 2, 4))):
+                self.give(drive, {"setpoint": next(self._numbers)} if slider else self._pick(drive))
+                await asyncio.sleep(random.choice((0, 0.02, 0.3)) * random.random())
+            await asyncio.sleep(random.expovariate(1 / pause))
+
+    def give(self, drive: Drive, values: Values) -> None:
+        task = asyncio.create_task(self._see_through(drive, values))
+        self.waiting.add(task)
+        task.add_done_callback(self.waiting.discard)
+
+    def _pick(self, drive: Drive) -> Values:
+        random, number = self._random, next(self._numbers)
+        direction = random.choice(("forward", "reverse"))
+        first, second = random.sample(tuple(SWITCHES), 2)
+        choices: list[Values] = [
+            {"run": "on"},
+            {"run": "on", "setpoint": number},
+            {"run": "on", "setpoint": number, "direction": direction},
+            {"direction": direction},
+            {"setpoint": number},
+            {"run": "off"},
+            {"command": random.choice(STOPS)},
+            {"run": "off", "setpoint": random.choice((number, "fast"))},
+            {"command": "reset"},
+            {"command": "reset", "run": "on"},
+            {"jog": random.choice((0.1, 1, 4, 10))},
+            {first: random.random() < 0.5},
+            {first: random.random() < 0.5, second: random.random() < 0.5},
+            {"ao1": number},
+        ]
+        return random.choice([values for values in choices if values.keys() <= {*drive.settable}])
+
+    async def _see_through(self, drive: Drive, values: Values) -> None:
+        book, history = self._book, self._book.drives[drive.address]
+        order = Order(values, book.moment(), Truth.of(history.sim))
+        history.orders.append(order)
+        book.note(drive.address, f"asked {values}")
+        result = await drive.command(values)
+        order.done, order.status = book.moment(), str(result.status)
+        order.after = Truth.of(history.sim)
+        book.totals.update(("commands", order.status))
+        reason = result.error.code if result.error else ""
+        book.note(drive.address, f"{values} is {order.status} {reason}")

@@ -1,0 +1,1 @@
+"""One module for each promise. None of them imports the library."""

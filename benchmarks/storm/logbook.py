@@ -1,0 +1,132 @@
+"""All that happened in one storm, as the judge gets it."""
+
+import asyncio
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from vfdsim.drive import PumpDrive
+from vfdsim.inovance.drive import InovanceDrive
+
+from .models import STOPS, Model
+
+Sim = InovanceDrive | PumpDrive
+Check = Literal["values", "writes", "oks", "stops", "manners"]
+
+
+class Moment(NamedTuple):
+    """`turn` orders the things that happen at the same time."""
+
+    time: float
+    turn: int
+
+
+NEVER = Moment(math.inf, 0)
+
+
+@dataclass(frozen=True)
+class Violation:
+    check: Check
+    time: float
+    address: int | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A simulated drive at one moment."""
+
+    told_to_run: bool
+    fault: int
+    setpoint: float
+    levels: Mapping[str, object]
+
+    @classmethod
+    def of(cls, sim: Sim) -> "Truth":
+        levels = {**sim.outputs, **sim.analog_outputs} if isinstance(sim, InovanceDrive) else {}
+        return cls(sim.run_command, sim.fault, sim.setpoint, levels)
+
+
+@dataclass(eq=False)
+class Order:
+    """A command, and how it ended."""
+
+    values: Mapping[str, object]
+    asked: Moment
+    before: Truth
+    done: Moment = NEVER
+    status: str | None = None
+    after: Truth | None = None
+
+    @property
+    def stop(self) -> str | None:
+        if self.values.get("command") in STOPS:
+            return str(self.values["command"])
+        return "stop" if self.values.get("run") == "off" else None
+
+    @property
+    def starts(self) -> bool:
+        return self.values.get("run") == "on"
+
+
+@dataclass(eq=False)
+class Write:
+    """A write that left the master. `after` is there if it reached its drive."""
+
+    frame: bytes
+    act: str
+    value: float
+    sent: Moment
+    heard: float = math.inf
+    after: Truth | None = None
+    refused: bool = False
+    order: Order | None = None
+    """The command that the judge found to be its cause."""
+
+
+@dataclass(eq=False)
+class History:
+    """One drive's part of the logbook."""
+
+    sim: Sim
+    model: Model
+    orders: list[Order] = field(default_factory=list)
+    writes: list[Write] = field(default_factory=list)
+    given_up: list[float] = field(default_factory=list)
+    words: set[tuple[int, int]] = field(default_factory=set)
+    """Each register with each word that the drive gave for it."""
+    given: dict[tuple[str, object], list[float]] = field(default_factory=lambda: defaultdict(list))
+    """When the drive gave each value of each key."""
+    first_online: float = math.inf
+
+
+class Spell(NamedTuple):
+    """A time of one fault, on one drive or on the whole line."""
+
+    fault: str
+    address: int | None
+    start: float
+    end: float
+
+
+class Logbook:
+    def __init__(self) -> None:
+        self.drives: dict[int, History] = {}
+        self.spells: list[Spell] = []
+        self.violations: list[Violation] = []
+        self.totals: Counter[str] = Counter()
+        self.trace: list[tuple[float, int | None, str | bytes]] = []
+        self._turns = itertools.count()
+        self.time = asyncio.get_running_loop().time
+
+    def moment(self) -> Moment:
+        return Moment(self.time(), next(self._turns))
+
+    def note(self, address: int | None, what: str | bytes) -> None:
+        self.trace.append((self.time(), address, what))
+
+    def accuse(self, check: Check, address: int | None, text: str) -> None:
+        self.violations.append(Violation(check, self.time(), address, text))
