@@ -29,7 +29,7 @@ class Mosquitto:
     def spare_port(self) -> int:
         """A port for a further `listener` line."""
         with socket.create_server((self.host, 0)) as probe:
-            return probe.getsockname()[1]
+            return int(probe.getsockname()[1])
 
     def start(self, *config: str) -> None:
         """Start with these extra lines of mosquitto.conf, or else with those of the last start."""

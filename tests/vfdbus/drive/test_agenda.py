@@ -74,7 +74,7 @@ async def test_a_trip_is_published_with_the_next_reading_of_its_drive():
 async def test_slow_values_get_their_turn():
     async with bench(*running(8), interval=0) as b:
         b.sim.set("P7-09", 1234)
-        await until(lambda: b["run_time"] == 1234, 100)
+        await until(lambda: b["run_time"] == 1234, 200)
 
 
 @pytest.mark.parametrize(("off", "most"), [(0, 0.060), (1, 0.100)])

@@ -9,7 +9,8 @@ from .blocks import Block
 from .registers import Registers
 
 _STATUS_LAPS = 4
-_EXTRA_LAPS = 8
+_EXTRA_LAPS = 16
+_EXTRA_SECONDS = 20.0
 _PERIODS = {Pace.NORMAL: 2.0, Pace.SLOW: 10.0}
 _REFUSED_PERIOD = 60.0
 
@@ -18,7 +19,8 @@ class Agenda:
     """A line with time to spare reads all but the slow values in each poll.
 
     A busy one reads the monitors in each lap, state and fault in every fourth, and one other
-    block in every eighth. Drives take their turns in different laps, so that laps are even.
+    block in every sixteenth, or sooner where laps are long. Drives take their turns in different
+    laps, so that laps are even.
     """
 
     def __init__(self, registers: Registers) -> None:
@@ -28,6 +30,7 @@ class Agenda:
         self._blocks: dict[Pace, list[Block]] = {}
         self._read_at: dict[int, float] = {}
         self._lap = registers.address
+        self._extra_at = -math.inf
 
     def blocks(self, pace: Pace) -> list[Block]:
         """Return the reads of one pace."""
@@ -48,7 +51,11 @@ class Agenda:
             slow = [b for b in self.blocks(Pace.SLOW) if self._overdue(b, Pace.SLOW, now) >= 1]
             return True, self.blocks(Pace.NORMAL) + slow
         extra = []
-        if self._lap % _EXTRA_LAPS == 2:
+        # Always halfway between two reads of the state.
+        if self._lap % _EXTRA_LAPS == 2 or (
+            self._lap % _STATUS_LAPS == 2 and now - self._extra_at > _EXTRA_SECONDS
+        ):
+            self._extra_at = now
             waiting = [(self._overdue(b, p, now), b) for p in _PERIODS for b in self.blocks(p)]
             extra = [block for overdue, block in sorted(waiting)[-1:] if overdue >= 1]
         return self._lap % _STATUS_LAPS == 0, extra
