@@ -22,9 +22,10 @@ class Recovery:
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self._tried_at = -math.inf
+        self._tried_at = self._opened_at = -math.inf
         self._unanswered = 0
         self._unanswered_since = 0.0
+        self._fruitless = 0  # Connections in a row that the far end closed without a byte.
         self.error: PortError | None = None
         """Why the port cannot be opened, for as long as it cannot."""
         self.interruptions = 0
@@ -38,8 +39,12 @@ class Recovery:
     async def open(self) -> None:
         """Try to open the port. A failure is left in `error`."""
         self._unanswered = 0
+        if self._link.heard_at >= self._opened_at:
+            self._fruitless = 0
+        self._opened_at = asyncio.get_running_loop().time()
         try:
             await self._link.open()
+            await self._check_not_taken()
         except PortError as error:
             _LOGGER.debug("%s", error)
             self.error = error
@@ -50,6 +55,16 @@ class Recovery:
             self.interruptions += not self._link.port.remote and self._link.record.connections > 0
             self._link.record.connections += 1
         self._tried_at = asyncio.get_running_loop().time()
+
+    async def _check_not_taken(self) -> None:
+        """Otherwise the drives would get the blame, and only after many more tries."""
+        link = self._link
+        self._fruitless += 1
+        if link.port.remote and self._fruitless > 2:
+            await asyncio.sleep(_LEAST_LIFE)
+            if not link.is_open:
+                reason = "it hangs up at once, so another program may be using it"
+                raise PortError("port_unreachable", port=link.port, reason=reason)
 
     async def after_exchange(self, job: Job, sent: float) -> None:
         """Replace a network connection that has gone mute, before its drives count as offline."""
@@ -63,4 +78,5 @@ class Recovery:
         silence = asyncio.get_running_loop().time() - self._unanswered_since
         if self._unanswered >= 2 and silence >= (_PROBED_IN_VAIN if job.probe else 1.0):
             _LOGGER.debug("%s is mute: connecting anew", link.port)
+            self._fruitless = 0
             await link.hang_up()
