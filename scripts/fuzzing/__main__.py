@@ -34,6 +34,7 @@ def _fuzz(name: str, seconds: int) -> bool:
     limits = {
         "max_total_time": seconds,
         "max_len": TARGETS[name].longest,
+        "len_control": 0,  # Or a short run never gets to the long inputs.
         "timeout": _SECONDS_AN_INPUT,
         "rss_limit_mb": _MEGABYTES,
         "artifact_prefix": f"{folder}/",
