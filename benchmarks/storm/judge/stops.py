@@ -26,9 +26,7 @@ def judge_stops(history: History, spells: list[Spell]) -> Iterator[Violation]:
         ends = [w.heard for w in history.writes if w.act in STOPS and w.heard >= since.time]
         ends += [w.sent.time for w in history.writes if w.act in MOTIONS and w.sent > since]
         ends += [time for time in history.given_up if time >= due + GIVE_UP - 1e-6]
-        # Each further wish for a stop begins the ten minutes anew.
-        last = max([due, *(o.asked.time for o in history.orders if o.stop)])
-        deadline = min(deadline, last + GIVE_UP + _REPORTED_WITHIN)
+        deadline = min(deadline, _given_up_at(history, due) + _REPORTED_WITHIN)
         if min(ends, default=math.inf) > deadline:
             yield Violation("stops", deadline, address, f"{name} at {due:.3f} s has not arrived")
 
@@ -42,6 +40,14 @@ def _owed(history: History) -> Iterator[tuple[str, Moment, float]]:
         if write.act in JOGS and write.after and write.order:
             seconds = float(str(write.order.values["jog"]))
             yield "the jog's end", write.sent, write.sent.time + seconds
+
+
+def _given_up_at(history: History, due: float) -> float:
+    """Each further wish for a stop, while this one is still tried, begins the ten minutes anew."""
+    for order in history.orders:
+        if order.stop and due < order.asked.time <= due + GIVE_UP + _REPORTED_WITHIN:
+            due = order.asked.time
+    return due + GIVE_UP
 
 
 def _end_of_calm(spells: list[Spell], start: float, length: float) -> float:

@@ -1,0 +1,119 @@
+"""Faults that need two mishaps at once. The storm in benchmarks found their kinds."""
+
+import asyncio
+
+from tests.vfdbus.bench import MD380, STOP, bench, is_write, requests, until, virtual
+from vfdsim import make_drive
+
+SUNFAR = {"model": "sunfar_c320", "settings": (9600, "8E1")}
+SUNFAR_STOP = (0x4003, 0)
+
+
+@virtual
+async def test_values_are_withheld_while_commands_keep_the_polls_off_the_line():
+    async with bench(faults={"latency": 0.02}) as b:
+        await b.run_at(30)
+        b.wire.faults.late, b.wire.faults.late_by = 1, 0.1
+        commands = []
+        for step in range(300):
+            commands.append(b.later(ao1=step % 100))
+            await asyncio.sleep(0.1)
+        assert b["frequency"] is None
+        await asyncio.gather(*commands)
+        await until(lambda: b["frequency"] == 30)
+
+
+@virtual
+async def test_a_stop_that_is_being_retried_leaves_room_to_find_the_drive_offline():
+    async with bench(**SUNFAR) as b:
+        b.sim.power_off()
+        assert await b.send(run="off") == "unknown stop_unacknowledged"
+        await until(lambda: not b.drive.online, 15)
+
+
+@virtual
+async def test_every_step_of_a_stop_is_sent_though_no_reply_comes():
+    async with bench(**SUNFAR) as b:
+        assert await b.send(jog=2) == "ok"
+        b.wire.faults.drop_replies = 1
+        await until(lambda: SUNFAR_STOP in b.sim.writes, 4)
+
+
+@virtual
+async def test_a_stop_does_not_join_one_that_the_drive_has_already_heard():
+    async with bench(faults={"latency": 0.06}) as b:
+        await b.run_at(30)
+        first = b.later(run="off")
+        await until(lambda: STOP in b.sim.writes)
+        b.sim.keypad_start()
+        assert await b.send(run="off") == "ok"
+        assert not b.sim.run_command
+        await first
+
+
+@virtual
+async def test_a_stop_does_not_take_the_late_acknowledgement_of_an_earlier_one():
+    async with bench() as b:
+        await b.run_at(30)
+        b.wire.faults.late = 1
+        first = b.later(run="off")
+        await until(lambda: STOP in b.sim.writes)
+        await asyncio.sleep(0.03)
+        b.wire.faults.late = 0
+        await until(lambda: first.done())
+        b.sim.keypad_start()
+        b.wire.on_request = lambda data: setattr(b.wire.faults, "drop_requests", is_write(data))
+
+        sent = next(f for f in requests(b.wire) if is_write(f.data) and f.data[5] == 6)
+        await asyncio.sleep(sent.end + 0.95 - asyncio.get_running_loop().time())
+        assert await b.send(run="off") == "unknown stop_unacknowledged"
+
+
+def echo_and_lose_the_next_write(wire):
+    def lose(data):
+        wire.faults.drop_requests = is_write(data) and not lost
+        lost.extend([data] * is_write(data))
+
+    lost = []
+    wire.on_request = lose
+
+
+@virtual
+async def test_a_stop_is_sent_again_if_its_acknowledgement_turns_out_to_be_an_echo():
+    async with bench(interval=60) as b:
+        assert await b.send(setpoint=30, run="on") == "ok"
+        await asyncio.sleep(2)
+        b.wire.faults.echo = True
+        echo_and_lose_the_next_write(b.wire)
+        assert await b.send(run="off") == "ok"
+        assert not b.sim.run_command
+
+
+@virtual
+async def test_an_echo_is_no_proof_of_a_number_that_cannot_be_read_back():
+    async with bench(interval=60) as b:
+
+        def echo_from_the_write_on(data):
+            b.wire.faults.drop_requests = is_write(data)
+            b.wire.faults.echo = True  # Too late for the read that is being heard.
+
+        b.wire.on_request = echo_from_the_write_on
+        assert await b.send(ao1=40) == "unknown unacknowledged"
+
+
+@virtual
+async def test_no_request_runs_into_the_reply_that_a_lost_connection_left_on_the_wire():
+    async with bench(*(make_drive(MD380, address) for address in (1, 2)), interval=0) as b:
+        for step in range(10):
+            await asyncio.sleep(2 + step * 0.007)
+            b.wire.disconnect()
+        assert all(frame.gap_ok and not frame.collided for frame in b.wire.log)
+
+
+@virtual
+async def test_no_request_runs_into_a_reply_whose_place_an_earlier_one_took():
+    for milliseconds in range(150, 300, 10):
+        async with bench(interval=60) as b:
+            b.wire.faults.late, b.wire.faults.late_by = 1, milliseconds / 1000
+            await b.send(run="off")
+            assert all(frame.gap_ok and not frame.collided for frame in b.wire.log)

@@ -1,0 +1,154 @@
+"""Random commands under random faults, and proof that the judge sees a broken library."""
+
+import asyncio
+import math
+from collections import Counter
+
+import pytest
+
+from benchmarks.storm import run_seed
+from benchmarks.storm.weather import FAULTS
+from vfdbus import Drive
+from vfdbus.drive import commander, stopper
+from vfdbus.drive.bulletin import Bulletin
+from vfdbus.drive.execution import Execution
+from vfdbus.drive.freshness import Freshness
+from vfdbus.drive.result import Result, Status
+from vfdbus.line.ledger import Ledger
+from vfdbus.line.rtu_link import RtuLink
+
+SEEDS = (7, 13, 16, 24, 26, 36, 39, 46, 63, 69, 70, 76)
+
+
+def test_the_rules_hold():
+    totals, seen = Counter(), set()
+    for seed in SEEDS:
+        outcome = run_seed(seed)
+        assert not outcome.violations, outcome.report()
+        totals += outcome.totals
+        seen |= {what for *_, what in outcome.trace}
+    assert {f"{fault} begins" for fault in FAULTS} <= seen
+    assert all(totals[name] for name in ("ok", "rejected", "failed", "unknown", "stops given up"))
+
+
+def test_a_seed_always_gives_the_same_storm():
+    assert run_seed(22).trace == run_seed(22).trace
+
+
+def no_ledger(patch):
+    patch.setattr(Ledger, "owe", lambda *_: None)
+
+
+def values_never_age(patch):
+    patch.setattr(Freshness, "watch", lambda *_: None)
+
+
+def no_expiry(patch):
+    patch.setattr(commander, "EXPIRES_AFTER", 20.0)
+
+
+def starts_outlive_stops(patch):
+    patch.setattr(Execution, "_overruled", lambda _: False)
+
+
+def unknown_is_called_rejected(patch):
+    run = Execution.run
+
+    async def lying(self, direction):
+        result = await run(self, direction)
+        return Result(Status.REJECTED, result.error) if result.status == "unknown" else result
+
+    patch.setattr(Execution, "run", lying)
+
+
+def every_command_resets(patch):
+    carry_out = Execution._carry_out
+
+    async def eager(self, plan):
+        plan.reset = True
+        await carry_out(self, plan)
+
+    patch.setattr(Execution, "_carry_out", eager)
+
+
+def silence_is_called_ok(patch):
+    run = Execution.run
+
+    async def lying(self, direction):
+        result = await run(self, direction)
+        return Result(Status.OK) if result.status == "unknown" else result
+
+    patch.setattr(Execution, "run", lying)
+
+
+def stops_are_tried_once(patch):
+    send = stopper.Stopper._send
+
+    async def once(self, stop):
+        await send(self, stop)
+        return True
+
+    patch.setattr(stopper.Stopper, "_send", once)
+
+
+def stops_are_given_up_in_silence(patch):
+    patch.setattr(Bulletin, "alarm", lambda *_: None)
+
+
+def jogs_never_end(patch):
+    starting = stopper.Stopper.starting
+    patch.setattr(stopper.Stopper, "starting", lambda self, way, _: starting(self, way, None))
+
+
+def results_get_lost(patch):
+    patch.setattr(commander._Waiting, "end", lambda *_: None)
+
+
+def no_gap(patch):
+    patch.setattr(RtuLink, "quiet_at", lambda *_: -math.inf)
+
+
+def polling_outlives_the_drive(patch):
+    close = Drive.close
+
+    async def careless(self):
+        self._polling = None
+        await close(self)
+
+    patch.setattr(Drive, "close", careless)
+
+
+def a_timer_raises(patch):
+    patch.setattr(Freshness, "watch", lambda *_: asyncio.get_running_loop().call_soon(int, "bug"))
+
+
+MUTATIONS = [
+    (no_ledger, "values", "never", 46),
+    (values_never_age, "values", "s ago", 46),
+    (no_expiry, "writes", "after its expiry", 46),
+    (starts_outlive_stops, "writes", "after a stop", 11),
+    (unknown_is_called_rejected, "writes", "called rejected", 24),
+    (every_command_resets, "writes", "not asked for", 19),
+    (silence_is_called_ok, "oks", "had no effect", 41),
+    (stops_are_tried_once, "stops", "has not arrived", 22),
+    (stops_are_given_up_in_silence, "stops", "has not arrived", 13),
+    (jogs_never_end, "stops", "the jog's end", 19),
+    (results_get_lost, "manners", "has no result", 19),
+    (no_gap, "manners", "no legal gap", 22),
+    (polling_outlives_the_drive, "manners", "left over", 22),
+    (a_timer_raises, "manners", "ValueError", 22),
+]
+
+
+@pytest.mark.parametrize(
+    ("mutate", "check", "words", "likely"), MUTATIONS, ids=[row[0].__name__ for row in MUTATIONS]
+)
+def test_the_judge_sees(monkeypatch, mutate, check, words, likely):
+    """One seed is enough. The others stand by for when a change of timing makes it miss."""
+    mutate(monkeypatch)
+    for seed in (likely, *range(100)):
+        outcome = run_seed(seed)
+        if any(v.check == check and words in v.text for v in outcome.violations):
+            assert outcome.report().startswith(f"seed {seed} fails")
+            return
+    pytest.fail("The judge found nothing.")
