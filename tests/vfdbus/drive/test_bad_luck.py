@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tests.vfdbus.bench import MD380, STOP, bench, is_write, requests, until, virtual
+from tests.vfdbus.bench import MD380, STOP, bench, is_write, now, requests, until, virtual
 from vfdsim import make_drive
 
 SUNFAR = {"model": "sunfar_c320", "settings": (9600, "8E1")}
@@ -65,7 +65,7 @@ async def test_a_stop_does_not_take_the_late_acknowledgement_of_an_earlier_one()
         b.wire.on_request = lambda data: setattr(b.wire.faults, "drop_requests", is_write(data))
 
         sent = next(f for f in requests(b.wire) if is_write(f.data) and f.data[5] == 6)
-        await asyncio.sleep(sent.end + 0.95 - asyncio.get_running_loop().time())
+        await asyncio.sleep(sent.end + 0.95 - now())
         assert await b.send(run="off") == "unknown stop_unacknowledged"
 
 
@@ -117,3 +117,13 @@ async def test_no_request_runs_into_a_reply_whose_place_an_earlier_one_took():
             b.wire.faults.late, b.wire.faults.late_by = 1, milliseconds / 1000
             await b.send(run="off")
             assert all(frame.gap_ok and not frame.collided for frame in b.wire.log)
+
+
+@virtual
+async def test_a_value_ages_from_the_read_that_is_shown_though_its_word_has_gone(monkeypatch):
+    async with bench() as b:
+        monkeypatch.setattr(b.line, "submit", lambda _: asyncio.Future())  # No poll ever ends.
+        del b.drive.parts.registers.words[0x8000]  # As after three misses of that one read.
+        read_at = b.drive.parts.registers.read_at
+        read_at.update(dict.fromkeys(read_at, now() + 15))
+        await until(lambda: b["fault_code"] is None, 25)

@@ -7,6 +7,7 @@ wait for long without ever being missed.
 from __future__ import annotations
 
 import asyncio
+import math
 from collections.abc import Callable
 
 from ..profiles import Pace
@@ -14,20 +15,22 @@ from .presence import MISSES
 from .registers import Registers
 
 _OLDEST = 20.0  # Twice the four laps of 31 drives at 9600 baud. A slower line gets longer.
+_PERIOD = 1.0  # A word can be old already when it is first published.
 
 
 class Freshness:
-    """Drops the words of quickly changing values when they have grown old."""
+    """Publishes anew, without the old words, when a quickly changing value has grown old."""
 
-    def __init__(self, registers: Registers, on_drop: Callable[[], None]) -> None:
+    def __init__(self, registers: Registers, publish: Callable[[], None]) -> None:
         self._registers = registers
-        self._on_drop = on_drop
+        self._publish = publish
         self._watched = {
             register
             for source in registers.profile.readings.values()
             if source.pace in (Pace.FAST, Pace.STATUS)
             for register in source.own_registers
         }
+        self._oldest_shown = math.inf
         self._timer: asyncio.TimerHandle | None = None
 
     def watch(self, interval: float) -> None:
@@ -35,18 +38,24 @@ class Freshness:
         slowness = max(9600 / self._registers.line.settings.baudrate, 1)
         self._look(MISSES * interval + _OLDEST * slowness)
 
+    def showing(self) -> None:
+        """Note that the words, as they are now, are published."""
+        registers = self._registers
+        times = (registers.read_at[r] for r in self._watched if r in registers.words)
+        self._oldest_shown = min(times, default=math.inf)
+
     def close(self) -> None:
         """Stop watching."""
         if self._timer is not None:
             self._timer.cancel()
 
     def _look(self, life: float) -> None:
-        loop, words = asyncio.get_running_loop(), self._registers.words
-        now, read_at = loop.time(), self._registers.read_at
-        ends = {register: read_at[register] + life for register in self._watched & words.keys()}
-        stale = [register for register, end in ends.items() if end <= now]
-        for register in stale:
-            del words[register], ends[register]
-        self._timer = loop.call_at(min(ends.values(), default=now + life), self._look, life)
-        if stale:
-            self._on_drop()
+        loop, registers = asyncio.get_running_loop(), self._registers
+        now = loop.time()
+        if self._oldest_shown + life <= now:
+            for register in self._watched & registers.words.keys():
+                if registers.read_at[register] + life <= now:
+                    del registers.words[register]
+            self._oldest_shown = math.inf
+            self._publish()
+        self._timer = loop.call_at(min(self._oldest_shown + life, now + _PERIOD), self._look, life)
