@@ -17,7 +17,7 @@ from vfdbus.drive.result import Result, Status
 from vfdbus.line.ledger import Ledger
 from vfdbus.line.rtu_link import RtuLink
 
-SEEDS = (7, 13, 16, 24, 26, 36, 39, 46, 63, 69, 70, 76, 168)
+SEEDS = (7, 13, 16, 24, 26, 36, 39, 46, 63, 69, 70, 168, 631)
 
 
 def test_the_rules_hold():

@@ -127,3 +127,11 @@ async def test_a_value_ages_from_the_read_that_is_shown_though_its_word_has_gone
         read_at = b.drive.parts.registers.read_at
         read_at.update(dict.fromkeys(read_at, now() + 15))
         await until(lambda: b["fault_code"] is None, 25)
+
+
+@virtual
+async def test_no_request_runs_into_a_reply_whose_place_a_slow_echo_took():
+    async with bench(interval=60, keypad={"Pd-03": 15}, faults={"latency": 0.008}) as b:
+        b.wire.faults.echo = True
+        await b.send(run="off")
+        assert all(frame.gap_ok and not frame.collided for frame in b.wire.log)

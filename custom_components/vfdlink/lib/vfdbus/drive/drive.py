@@ -205,8 +205,8 @@ class Drive:
         if not self.online:
             parts.bulletin.changed()
             return
+        self._freshness.sift()
         readings = take_readings(self.profile, self.options, parts.values, self._heading())
-        self._freshness.showing()
         self._readings = {key: readings[key] for key in self.keys}
         # Whoever set it, this is the setpoint to come back to after a power cut.
         setpoint = parts.values.number("setpoint")

@@ -31,31 +31,35 @@ class Freshness:
             for register in source.own_registers
         }
         self._oldest_shown = math.inf
+        self._life = math.inf
         self._timer: asyncio.TimerHandle | None = None
 
     def watch(self, interval: float) -> None:
         """Begin to watch a drive that is polled at this interval."""
         slowness = max(9600 / self._registers.line.settings.baudrate, 1)
-        self._look(MISSES * interval + _OLDEST * slowness)
+        self._life = MISSES * interval + _OLDEST * slowness
+        self._look()
 
-    def showing(self) -> None:
-        """Note that the words, as they are now, are published."""
-        registers = self._registers
-        times = (registers.read_at[r] for r in self._watched if r in registers.words)
-        self._oldest_shown = min(times, default=math.inf)
+    def sift(self) -> None:
+        """Drop the old words, and note that the others are about to be published."""
+        words, read_at = self._registers.words, self._registers.read_at
+        now = asyncio.get_running_loop().time()
+        self._oldest_shown = math.inf
+        for register in self._watched & words.keys():
+            if read_at[register] + self._life <= now:
+                del words[register]
+            else:
+                self._oldest_shown = min(self._oldest_shown, read_at[register])
 
     def close(self) -> None:
         """Stop watching."""
         if self._timer is not None:
             self._timer.cancel()
 
-    def _look(self, life: float) -> None:
-        loop, registers = asyncio.get_running_loop(), self._registers
-        now = loop.time()
-        if self._oldest_shown + life <= now:
-            for register in self._watched & registers.words.keys():
-                if registers.read_at[register] + life <= now:
-                    del registers.words[register]
+    def _look(self) -> None:
+        loop = asyncio.get_running_loop()
+        if self._oldest_shown + self._life <= loop.time():
             self._oldest_shown = math.inf
             self._publish()
-        self._timer = loop.call_at(min(self._oldest_shown + life, now + _PERIOD), self._look, life)
+        wake = min(self._oldest_shown + self._life, loop.time() + _PERIOD)
+        self._timer = loop.call_at(wake, self._look)

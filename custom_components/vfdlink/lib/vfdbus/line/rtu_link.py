@@ -78,8 +78,8 @@ class RtuLink(StreamLink):
         if exchange.reply is None:
             return not self.is_open
         # What was taken for the reply may be an earlier request's, or a write's own echo.
-        early = self.heard_at < exchange.due - 4 * self.settings.character_time
-        return bool(self.ledger.of_drive(job)) or (early and isinstance(job.request, Write))
+        unknown_echo = isinstance(job.request, Write) and not exchange.echoed
+        return unknown_echo or bool(self.ledger.of_drive(job))
 
     def _deadline(self, exchange: _Exchange) -> float:
         deadline = exchange.due + self.wait_for(exchange.job)
