@@ -4,6 +4,7 @@ from .drive import Drive, DriveOptions, Event, Result, Status
 from .errors import VfdError
 from .line import Line, LineSettings
 from .profiles import Profile, load_profiles
+from .pump import Pump, PumpOptions
 
 __all__ = [
     "Drive",
@@ -12,6 +13,8 @@ __all__ = [
     "Line",
     "LineSettings",
     "Profile",
+    "Pump",
+    "PumpOptions",
     "Result",
     "Status",
     "VfdError",

@@ -207,20 +207,33 @@ ENGLISH: Mapping[str, str] = {
     # Advice
     "advice": "{text}",
     "ignores_commands": (
-        "{drive} ignores start, stop and reset from the bus. Its {label} {parameter} is {actual}: "
+        "{drive} ignores start, stop and reset from vfdlink. Its {label} {parameter} is {actual}: "
         "set it to {needed}."
     ),
     "ignores_key": (
-        "{drive} ignores {key} from the bus. Its {label} {parameter} is {actual}: "
+        "{drive} ignores {key} from vfdlink. Its {label} {parameter} is {actual}: "
         "set it to {needed}."
     ),
     "may_ignore_key": (
-        "{drive} may ignore {key} from the bus. Its {label} {parameter} is {actual}, "
+        "{drive} may ignore {key} from vfdlink. Its {label} {parameter} is {actual}, "
         "and probably has to be {needed}."
     ),
     "timeout_off": (
         "{drive} keeps running if this computer or the line fails. To have it trip instead, "
-        "set its communication time-out {parameter} to 30 s."
+        "set its communication time-out {parameter} to 60 s."
+    ),
+    "timeout_off_guarded": (
+        "No guard can stop {drive} while this computer or the line is down. To have the drive "
+        "trip by itself then, set its communication time-out {parameter} to 60 s."
+    ),
+    "timeout_unknown": (
+        "No guard can stop {drive} while this computer or the line is down. If the drive has a "
+        "communication time-out or a load-loss trip, set those on its keypad too."
+    ),
+    "load_loss_off": (
+        "{drive} does not protect itself from running dry while this computer is down. To have "
+        "it trip, set its load-loss trip {parameter} to 1, and the two parameters after that to "
+        "the level, in % of the rated current, and the delay."
     ),
     "timeout_short": (
         "{drive} trips after only {seconds} s without traffic, which one lost reply can cause. "
@@ -230,6 +243,61 @@ ENGLISH: Mapping[str, str] = {
         "{percent} % of the replies on {port} are lost or damaged. Use shielded twisted pair, "
         "keep it away from the motor cable, terminate both ends, check that no two drives have "
         "one address, or choose a lower baud rate."
+    ),
+    # Guards
+    "timer_unsaved": (
+        "{drive} was not started, because the end of the timed run could not be saved ({reason}). "
+        "After a restart, nothing would stop it."
+    ),
+    "run_capped": "{drive} will be stopped after {duration}, when it reaches its longest run time.",
+    "timed_run_ended": "The timed run of {drive} is over.",
+    "max_run_time": "{drive} has reached its longest run time of {limit}, and is told to stop.",
+    "resting": (
+        "{drive} must rest for {limit} after a stop. It may be started in {wait}, at {time}."
+    ),
+    "too_many_starts": (
+        "{drive} has had its {limit} starts of this hour. It may be started in {wait}, at {time}."
+    ),
+    "dry_run_pause": "{drive} ran dry. It will start again by itself, unless you stop it.",
+    "dry_run_stopped": "{drive} ran dry, and stays off until it is started. Check the water.",
+    "dry_run_locked": (
+        "{drive} ran dry and is locked out. Check the water, then reset it as you would a fault."
+    ),
+    "dry_run_retry": "{drive} was started again after running dry: try {count} of {most}.",
+    "dry_run_retry_cancelled": "{drive} ran dry, and will no longer start again by itself.",
+    "dry_run_retry_failed": (
+        "{drive} could not be started again after running dry, and is locked out. {reason}"
+    ),
+    "dry_run_learned": (
+        "{drive} draws {current} A at {frequency} Hz. If it is pumping water now, "
+        "set its dry-run current to {below_current} A."
+    ),
+    "learn_too_slow": (
+        "{drive} must be pumping water at {frequency} Hz or more, best at full speed. "
+        "Start it, then try again."
+    ),
+    "learn_unsteady": "The speed of {drive} keeps changing. Try again when it is steady.",
+    "learn_no_load": (
+        "{drive} draws {current} A, which is hardly more than without water. Check that it "
+        "is pumping, and that the drive has the motor's rated current."
+    ),
+    "no_pressure_target": "{drive} was not started, because it has no pressure target. Set one.",
+    "guards_powerless": (
+        "The guards cannot stop {drive}, because it ignores stops from vfdlink. "
+        "Its {label} {parameter} is {actual}: set it to {needed}."
+    ),
+    "guards_may_fail": (
+        "The guards may be unable to stop {drive}. Its {label} {parameter} is {actual}, "
+        "and probably has to be {needed}."
+    ),
+    "guards_read_only": "The guards cannot stop {drive}, because it is read-only. They only warn.",
+    "state_unsaved": (
+        "The state of {drive} cannot be saved ({reason}). Timed runs are refused, and a restart "
+        "would set back its totals and limits. Free some disk space, or check the folder."
+    ),
+    "state_damaged": (
+        "Part of what was saved about {drive} was damaged, and is lost. If a timed run was going "
+        "on, it may have no end: check the pump. A reset or a start clears this."
     ),
     # Problems
     "fault": "{drive} has fault {code} ({fault}).",

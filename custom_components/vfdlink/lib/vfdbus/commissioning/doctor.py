@@ -11,9 +11,11 @@ from ..drive.registers import Terms
 from ..errors import NoReply
 from ..notices import Notice
 from ..profiles import Need
+from ..pump import PumpOptions
 
 _SAMPLE_READS = 40
 _BAD_SHARE = 0.05
+_USUAL_TIMEOUT = 60.0  # The longest that the drives have, to outlast a restart of vfdlink.
 _SHORTEST_TIMEOUT = 3.0  # One lost reply keeps a drive's polls waiting for over a second.
 
 
@@ -22,7 +24,7 @@ class Advice:
     """One thing that was found."""
 
     topic: str
-    """`commands`, `bus_timeout`, `error_rate`, `keypad`, or the key that cannot be set."""
+    """`commands`, `bus_timeout`, `load_loss`, `error_rate`, `keypad`, or a key that is ignored."""
     notice: Notice
     serious: bool
     """It stands in the way of something that most users want. Otherwise it is a note."""
@@ -35,6 +37,7 @@ def review(drive: Drive) -> list[Advice]:
     found = [] if drive.options.read_only else list(_sources(drive))
     found += _timeout(drive)
     if not drive.options.read_only:
+        found += _load_loss(drive)
         found += [
             Advice("keypad", Notice.of("advice", text=t), False) for t in drive.profile.advice
         ]
@@ -85,11 +88,36 @@ def _sources(drive: Drive) -> Iterator[Advice]:
             yield Advice(topic, notice, key is None or not key.rare, need if sure else None)
 
 
+def _guards(drive: Drive) -> PumpOptions:
+    return drive.options if isinstance(drive.options, PumpOptions) else PumpOptions()
+
+
 def _timeout(drive: Drive) -> list[Advice]:
-    seconds = drive.parts.values.setting("bus_timeout")
+    """No guard works while we are down, so whoever sets one is urged to set the drive's own."""
+    guarded = _guards(drive).stops_the_pump and not drive.options.read_only
+    if (source := drive.profile.settings.get("bus_timeout")) is None:
+        notice = Notice.of("timeout_unknown", drive=drive.name)
+        return [Advice("bus_timeout", notice, True)] if guarded else []
+    values = drive.parts.values
+    seconds = values.setting("bus_timeout")
     if seconds is None or seconds >= _SHORTEST_TIMEOUT or (drive.options.read_only and not seconds):
         return []
-    name = drive.profile.parameters.name_of(drive.profile.settings["bus_timeout"].register)
-    code = "timeout_short" if seconds else "timeout_off"
-    notice = Notice.of(code, drive=drive.name, parameter=name, seconds=seconds)
-    return [Advice("bus_timeout", notice, bool(seconds))]
+    parameters = drive.profile.parameters
+    code = "timeout_short" if seconds else "timeout_off_guarded" if guarded else "timeout_off"
+    notice = Notice.of(
+        code, drive=drive.name, parameter=parameters.name_of(source.register), seconds=seconds
+    )
+    parameter = parameters.known.get(source.register)
+    if code != "timeout_off_guarded" or parameter is None or parameter.assumed:
+        return [Advice("bus_timeout", notice, bool(seconds) or guarded)]
+    fix = Need(parameter, values.encode(source, _USUAL_TIMEOUT))
+    return [Advice("bus_timeout", notice, True, fix)]
+
+
+def _load_loss(drive: Drive) -> list[Advice]:
+    """Its level and delay depend on the pump, so no single write sets it up."""
+    if drive.parts.values.setting("load_loss_trip") != 0:
+        return []
+    name = drive.profile.parameters.name_of(drive.profile.settings["load_loss_trip"].register)
+    notice = Notice.of("load_loss_off", drive=drive.name, parameter=name)
+    return [Advice("load_loss", notice, _guards(drive).dry_run is not None)]

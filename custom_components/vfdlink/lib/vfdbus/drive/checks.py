@@ -63,7 +63,7 @@ class Checks:
     def plan(self, command: Command, direction: str, trend: float) -> Plan:
         """Check every key. `direction` is the last one asked for, `trend` the frequency's."""
         plan = Plan(command.reset, dict(command.numbers), command.outputs)
-        plan.direction = command.direction or self._present_direction() or direction
+        plan.direction = command.direction or self.present_direction() or direction
         if command.reset:
             self._reset(plan)
         for key, value in command.numbers.items():
@@ -87,7 +87,7 @@ class Checks:
     def _reject(self, code: str, /, **details: object) -> Rejected:
         return Rejected(code, drive=self._parts.bulletin.name, **details)
 
-    def _present_direction(self) -> str | None:
+    def present_direction(self) -> str | None:
         """A start that names no direction must not turn a running motor round."""
         state = self._values.reading("state")
         if "state" not in self._profile.readings and self._values.running():
@@ -177,7 +177,7 @@ class Checks:
         if not self._values.running():
             self._not_asleep()
             return False
-        if direction == self._present_direction():
+        if direction == self.present_direction():
             return False
         frequency, setpoint = self._values.number("frequency"), self._values.number("setpoint")
         at_setpoint = frequency and setpoint and abs(frequency - abs(setpoint)) < 0.1

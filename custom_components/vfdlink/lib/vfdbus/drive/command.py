@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..notices import Notice
@@ -12,6 +12,7 @@ from ..text import scalars
 
 LONGEST_JOG = 10.0
 _SHORTEST_JOG = 0.1
+_LONGEST_RUN_DAYS = 30
 
 
 @dataclass
@@ -21,6 +22,7 @@ class Command:
     stop: str | None = None
     reset: bool = False
     start: bool = False
+    run_for: float | None = None
     jog: float | None = None
     direction: str | None = None
     numbers: dict[str, float] = field(default_factory=dict)
@@ -59,11 +61,14 @@ def command_words(profile: Profile) -> tuple[str, ...]:
     return tuple(word for word in (*STOPS, "reset") if word in profile.commands)
 
 
-def parse_command(values: Mapping[str, object], profile: Profile, drive: str) -> Command:
-    """Read every key, so that a stop is found even among nonsense."""
+def parse_command(
+    values: Mapping[str, object], profile: Profile, drive: str, more: Sequence[str] = ()
+) -> Command:
+    """Read every key, so that a stop is found even among nonsense. `more` may be `run_for`."""
     command = Command()
     errors = [] if values else [Notice.of("empty_command")]
     keys = settable_keys(profile)
+    keys += tuple(more) if "run" in keys else ()
     seen: dict[str, str] = {}
     for typed, value in values.items():
         key = typed.strip().lower()
@@ -104,11 +109,24 @@ def _take(command: Command, key: str, value: object, profile: Profile) -> None:
     elif key == "direction":
         command.direction = scalars.choice(value, ("forward", "reverse"))
     elif key == "jog":
-        seconds = scalars.duration(value)
-        if not _SHORTEST_JOG <= seconds <= LONGEST_JOG:
-            raise ValueError(f"a jog lasts {_SHORTEST_JOG} to {LONGEST_JOG:g} s, not {seconds:g}.")
-        command.jog = seconds
+        command.jog = _jog_seconds(value)
+    elif key == "run_for":
+        command.run_for, command.start = _run_seconds(value), True
     elif key in profile.outputs:
         command.outputs[key] = scalars.switch(value)
     else:
         command.numbers[key] = scalars.number(value, profile.keys[key].unit)
+
+
+def _jog_seconds(value: object) -> float:
+    seconds = scalars.duration(value)
+    if not _SHORTEST_JOG <= seconds <= LONGEST_JOG:
+        raise ValueError(f"a jog lasts {_SHORTEST_JOG} to {LONGEST_JOG:g} s, not {seconds:g}.")
+    return seconds
+
+
+def _run_seconds(value: object) -> float:
+    seconds = scalars.duration(value)
+    if not 1 <= seconds <= _LONGEST_RUN_DAYS * 86_400:
+        raise ValueError(f"a timed run lasts 1 s to {_LONGEST_RUN_DAYS} days, not {seconds:g} s.")
+    return seconds

@@ -16,6 +16,7 @@ from .execution import Execution
 from .parts import Parts
 from .result import Result, Status
 from .stopper import Stopper
+from .supervisor import Supervisor
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -44,6 +45,7 @@ class Commander:
         self._worker: asyncio.Task[None] | None = None
         self._closed = False
         self.direction = "forward"
+        self.supervisor = Supervisor()
 
     async def command(self, values: Mapping[str, object], flaw: Notice | None = None) -> Result:
         """Carry out a command as it was typed."""
@@ -52,8 +54,9 @@ class Commander:
             return self._rejected("read_only")
         if self._closed:
             return self._rejected("shutting_down")
-        command = parse_command(values, parts.profile, parts.bulletin.name)
+        command = parse_command(values, parts.profile, parts.bulletin.name, self.supervisor.keys)
         command.error = flaw or command.error
+        self.supervisor.given(command)
         if command.stop is None:
             if command.error is not None:
                 return Result(Status.REJECTED, command.error)
@@ -92,7 +95,8 @@ class Commander:
 
     def _queue(self, command: Command) -> asyncio.Future[Result]:
         loop = asyncio.get_running_loop()
-        execution = Execution(command, self._parts, self._stopper, loop.time() + EXPIRES_AFTER)
+        expires = loop.time() + EXPIRES_AFTER
+        execution = Execution(command, self._parts, self._stopper, self.supervisor, expires)
         waiting = _Waiting(execution, loop.create_future())
         self._drop_replaced(command)
         if len(self._waiting) >= MOST_WAITING:
@@ -130,6 +134,8 @@ class Commander:
             except Exception:  # A bug must not leave this command, or the next, without a result.
                 _LOGGER.exception("A command failed")
                 result = Result(Status.UNKNOWN, self._parts.bulletin.notice("unconfirmed"))
+            finally:
+                self.supervisor.ended()
             self.direction = execution.direction or self.direction
             self._parts.publish()
             waiting.end(result)

@@ -1,9 +1,10 @@
-"""A profile on a line. This is all that a front end needs."""
+"""A profile on a line: its readings and its commands."""
 
 from __future__ import annotations
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Self
@@ -17,7 +18,7 @@ from .command import settable_keys
 from .commander import Commander
 from .features import features
 from .freshness import Freshness
-from .memory import Memory
+from .memory import RESTORED, Memory
 from .options import DriveOptions
 from .parts import Parts
 from .poller import Poller
@@ -29,6 +30,8 @@ from .stopper import Stopper
 from .values import Value, Values
 
 _LOGGER = logging.getLogger(__name__)
+
+_POLLS_A_TIMEOUT = 3
 
 
 class Drive:
@@ -60,6 +63,7 @@ class Drive:
         self._readings: dict[str, Value] = dict.fromkeys(self.keys)
         self._fault_code: int | None = None
         self._polling: asyncio.Task[None] | None = None
+        self._asked_interval = self._last_interval = 1.0
 
         registers, bulletin = Registers(line, profile, address), Bulletin(name)
         values, presence = Values(registers, options), Presence(registers, bulletin)
@@ -153,13 +157,17 @@ class Drive:
         return self.readings
 
     def start_polling(self, interval: float = 1.0) -> None:
-        """Poll in the background until `close`. 0 is as fast as the line allows."""
+        """Poll in the background until `close`. 0 is as fast as the line allows.
+
+        A drive that would trip for lack of traffic is polled more often.
+        """
         if self._polling is None:
             self._parts.presence.watched = True
+            self._asked_interval = interval
             self._freshness.watch(interval)
             self._stopper.resume()
             self._polling = asyncio.create_task(
-                self._poller.run(lambda: interval), name=f"poll {self.name}"
+                self._poller.run(self._interval), name=f"poll {self.name}"
             )
 
     async def command(self, values: Mapping[str, object], *, flaw: Notice | None = None) -> Result:
@@ -192,6 +200,13 @@ class Drive:
     async def __aexit__(self, *_: object) -> None:
         await self.close()
 
+    def _interval(self) -> float:
+        timeout = self._parts.values.setting("bus_timeout")
+        return min(self._asked_interval, timeout / _POLLS_A_TIMEOUT if timeout else math.inf)
+
+    def _derive(self, readings: dict[str, Value] | None) -> None:
+        """Let a layer above act on the readings, and add its own. None while offline."""
+
     def _hurry(self) -> None:
         if self.online:
             self._poller.hurry()
@@ -203,19 +218,24 @@ class Drive:
     def _publish(self) -> None:
         parts = self._parts
         if not self.online:
+            self._derive(None)
             parts.bulletin.changed()
             return
         self._freshness.sift()
         readings = take_readings(self.profile, self.options, parts.values, self._heading())
-        self._readings = {key: readings[key] for key in self.keys}
         # Whoever set it, this is the setpoint to come back to after a power cut.
-        setpoint = parts.values.number("setpoint")
-        if setpoint and not parts.overwritten("setpoint"):
-            parts.memory.set("setpoint", setpoint)
+        for key in RESTORED:
+            if (value := parts.values.number(key)) and not parts.overwritten(key):
+                parts.memory.set(key, value, urgent=False)
         before, code = self._fault_code, parts.values.number("fault_code")
         if code is not None:
             self._fault_code = int(code)
         self._stopper.observe(parts.values.running())
+        self._derive(readings)
+        self._readings = {key: readings[key] for key in self.keys}
+        longer, self._last_interval = self._last_interval, self._interval()
+        if self._last_interval < longer:
+            self._poller.hurry()
         parts.bulletin.changed()
         if before is not None and self._fault_code != before:
             self._announce(before, "fault_cleared")

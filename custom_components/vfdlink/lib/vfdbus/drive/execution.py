@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ..errors import Expired, NoReply, NotSent, Refused, Rejected, VfdError, WrongModel
 from ..line import Priority
@@ -12,10 +13,12 @@ from ..notices import Notice
 from ..profiles import Need
 from .checks import Checks, Plan, registers_to_check
 from .command import Command
+from .memory import RESTORED
 from .parts import Parts
 from .registers import Terms
 from .result import Result, Status
 from .stopper import Stopper
+from .supervisor import Supervisor
 
 _READ_BACK_SECONDS = 3.0
 _SHOWN_WITHIN = (0.0, 0.1, 0.3, 0.6)  # Pauses before each look at the effect.
@@ -31,11 +34,19 @@ class _Ended(Exception):
 class Execution:
     """One command, from the moment it is given."""
 
-    def __init__(self, command: Command, parts: Parts, stopper: Stopper, expires: float) -> None:
+    def __init__(
+        self,
+        command: Command,
+        parts: Parts,
+        stopper: Stopper,
+        supervisor: Supervisor,
+        expires: float,
+    ) -> None:
         self.command = command
         self.direction: str | None = None
         self._parts = parts
         self._stopper = stopper
+        self._supervisor = supervisor
         self._stops_before = stopper.orders
         self._terms = Terms(Priority.COMMAND, expires, tries=3)
         self._notice = parts.bulletin.notice
@@ -85,7 +96,9 @@ class Execution:
             await parts.registers.refresh(registers_to_check(self.command, parts), self._terms)
             if parts.presence.confirmed:  # Unless those reads found the port replugged.
                 break
-        return Checks(parts, self._stopper).plan(self.command, direction, await self._trend())
+        plan = Checks(parts, self._stopper).plan(self.command, direction, await self._trend())
+        await self._supervisor.admit(self.command, plan, self._terms)
+        return plan
 
     async def _trend(self) -> float:
         """Return how the frequency is moving, if a direction alone makes that matter."""
@@ -176,7 +189,7 @@ class Execution:
     async def _set_number(self, key: str, value: float) -> None:
         parts = self._parts
         number, reading = parts.profile.numbers[key], parts.profile.readings.get(key)
-        remember = (lambda: parts.memory.set(key, value)) if key == "setpoint" else None
+        remember = partial(parts.memory.set, key, value, urgent=False) if key in RESTORED else None
         word = parts.values.encode(number, value)
         await self._write(number.register, word, 3, remember)
         if reading is None or reading.register in parts.registers.refused:
@@ -230,6 +243,7 @@ class Execution:
 
         def going() -> None:
             stopper.starting(motion.removeprefix("jog_"), self.command.jog)
+            self._supervisor.starting(self.command)
             self.direction = None if self.command.jog else motion
 
         try:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _BUTTON_JOG = 2.0
 # Their registers count in shares of a maximum, or more finely than anyone would type.
-_IN_TENTHS = ("Hz", "%")
+_IN_TENTHS = ("Hz", "%", "bar")
 _FINEST_STEP = 0.001
 _NO_CHOICES: Mapping[str, str] = MappingProxyType({})
 # Home Assistant refuses a quantity in a unit that it cannot convert, such as a pressure in metres.
@@ -132,6 +132,15 @@ class Feature:
         return self.role is Role.SENSOR and not self.choices and "code" not in self.id.split("_")
 
 
+PROTECTION = Feature(
+    Role.EVENT,
+    "protection",
+    Key("Protection"),
+    choices={"stop_given_up": "Stop not delivered", "still_running": "Stop not obeyed"},
+    offline=Offline.AVAILABLE,
+)
+
+
 def features(profile: Profile, options: DriveOptions) -> tuple[Feature, ...]:
     """Return all that a drive offers. This depends on nothing that has to be read from it."""
     profile = options.adapt(profile)
@@ -158,8 +167,7 @@ def _events(profile: Profile, options: DriveOptions) -> Iterator[Feature]:
         faults = {"fault": "Fault", "fault_cleared": "Fault cleared"}
         yield Feature(Role.EVENT, "fault", profile.keys["fault"], choices=faults)
     if not options.read_only:
-        alarms = {"stop_given_up": "Stop not delivered", "still_running": "Stop not obeyed"}
-        yield Feature(Role.EVENT, "protection", Key("Protection"), choices=alarms)
+        yield PROTECTION
 
 
 def _display(profile: Profile, name: str) -> Feature:

@@ -55,12 +55,18 @@ def _speed(profile: Profile, options: DriveOptions, values: Values) -> int | Non
     """Estimate rpm from the nameplate. The slip is taken to scale with the frequency."""
     frequency = values.number("frequency")
     rated_speed = options.rated_speed or values.setting("rated_speed")
-    rated_frequency = options.rated_frequency or values.setting("rated_frequency")
-    if rated_speed and not rated_frequency and "rated_frequency" not in profile.settings:
-        rated_frequency = _mains_frequency(rated_speed)
-    if frequency is None or not rated_speed or not rated_frequency:
+    rated = rated_frequency(profile, options, values)
+    if frequency is None or not rated_speed or not rated:
         return None
-    return round(abs(frequency) / rated_frequency * rated_speed)
+    return round(abs(frequency) / rated * rated_speed)
+
+
+def rated_frequency(profile: Profile, options: DriveOptions, values: Values) -> float | None:
+    """Return the motor's rated frequency: the user's, the drive's, or as its speed suggests."""
+    if options.rated_frequency or "rated_frequency" in profile.settings:
+        return options.rated_frequency or values.setting("rated_frequency")
+    rated_speed = options.rated_speed or values.setting("rated_speed")
+    return _mains_frequency(rated_speed) if rated_speed else None
 
 
 def _mains_frequency(rated_speed: float) -> float | None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ..notices import Notice
@@ -28,3 +29,5 @@ class Result:
     status: Status
     error: Notice | None = None
     warning: Notice | None = None
+    values: Mapping[str, float] = field(default_factory=dict)
+    """What the command found out, if it was a question."""

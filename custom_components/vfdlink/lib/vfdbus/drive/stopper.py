@@ -117,6 +117,11 @@ class Stopper:
         self._owe(stop.kind, within)
         return task
 
+    def demand(self) -> asyncio.Task[Result]:
+        """Order a stop that also cancels every start that waits, for a guard."""
+        self.orders += 1
+        return self.order()
+
     def stop(self, kind: str) -> Awaitable[Result]:
         """Order a stop now. Awaiting it says, within a few seconds, how it stands."""
         self.orders += 1

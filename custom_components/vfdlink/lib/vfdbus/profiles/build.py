@@ -10,7 +10,20 @@ from typing import Any, TypeVar
 from ..line import LineSettings
 from ..text import scalars
 from ..text.schema import inside, integer, invalid, items, number
-from .model import Check, Fault, Key, Nameplate, Need, Output, Pace, Profile, Scale, Source, Step
+from .model import (
+    Check,
+    Fault,
+    Key,
+    Nameplate,
+    Need,
+    Output,
+    Pace,
+    Pid,
+    Profile,
+    Scale,
+    Source,
+    Step,
+)
 from .parameters import Function, Group, Kind, Parameter, Parameters, Unlock
 from .schema import COMMANDS, PROFILE, STARTS, STATES, STOPS
 
@@ -20,6 +33,7 @@ _Data = dict[str, Any]
 _STATUS_KEYS = ("state", "fault_code")
 # The library works these out, or takes them as commands.
 _RESERVED = ("running", "fault", "updated", "problem", "run", "direction", "command", "jog", "id")
+_PUMPS_OWN = ("run_for", "learn", "run_until", "run_hours", "starts", "dry_run", "retry_at")
 
 
 def build_profile(content: Any, vocabulary: Mapping[str, Key]) -> Profile:
@@ -138,6 +152,7 @@ class _Builder:
             numbers=_each(data, "numbers", self._number),
             outputs=_each(data, "outputs", self._output),
             faults=_each(data, "faults", lambda _, entry: Fault(**entry)),
+            pid=_part(data, "pid", self._pid),
         )
 
     def _add_monitors(self, entry: _Data) -> range:
@@ -216,7 +231,7 @@ class _Builder:
         )
 
     def _key(self, name: str) -> Key:
-        if name in _RESERVED:
+        if name in (*_RESERVED, *_PUMPS_OWN):
             raise ValueError("this key is vfdlink's own, and a profile cannot define it.")
         if name not in self._keys:
             raise ValueError(
@@ -245,6 +260,12 @@ class _Builder:
         if "full_scale" in entry:
             source = replace(source, scale=Scale(name, source.high / entry["full_scale"]))
         return source if source.signed else replace(source, low=max(source.low, 0))
+
+    def _pid(self, entry: _Data) -> Pid:
+        if "pid_feedback" not in self._readings or "pid_range" not in self._settings:
+            raise invalid("this needs the reading 'pid_feedback' and the setting 'pid_range'.")
+        target = inside("target", partial(self._number, "pid_target"), entry["target"])
+        return Pid(target, self._needs(entry))
 
     def _output(self, name: str, entry: _Data) -> Output:
         self._key(name)

@@ -109,6 +109,14 @@ Number = Source
 
 
 @dataclass(frozen=True)
+class Pid:
+    """The drive's own pressure control. `needs` turns it on; `target` is in % of the range."""
+
+    target: Number
+    needs: tuple[Need, ...]
+
+
+@dataclass(frozen=True)
 class Output:
     """One bit of a control word. The reading of the same key shows its state."""
 
@@ -179,6 +187,7 @@ class Profile:
     numbers: Mapping[str, Number]
     outputs: Mapping[str, Output]
     faults: Mapping[int, Fault]
+    pid: Pid | None
 
     @property
     def run_is_level(self) -> bool:

@@ -24,9 +24,12 @@ SETTINGS = (
     "lower_frequency",
     "rated_frequency",
     "rated_speed",
+    "rated_current",
     "ramp_down",
     "sleep_frequency",
     "bus_timeout",
+    "load_loss_trip",
+    "pid_range",
 )
 QUANTITIES = (
     "current",
@@ -70,6 +73,7 @@ _READING = section(
         "pace": choice(Pace),
     },
 )
+_NUMBER = section({"register": text}, {**_ENCODING, "full_scale": integer(1, 0xFFFF)})
 _STEPS = items(section({"register": text, "value": _WORD}))
 _CHECK = section(
     optional={
@@ -174,9 +178,8 @@ PROFILE = section(
         "keys": KEYS,
         "settings": table(choice(SETTINGS), _READING),
         "commands": section({"stop": _STEPS}, {"needs": _NEEDS, **dict.fromkeys(COMMANDS, _STEPS)}),
-        "numbers": table(
-            slug, section({"register": text}, {**_ENCODING, "full_scale": integer(1, 0xFFFF)})
-        ),
+        "numbers": table(slug, _NUMBER),
+        "pid": section({"target": _NUMBER}, {"needs": _NEEDS}),
         "outputs": table(
             slug, section({"register": text, "bit": integer(0, 15)}, {"needs": _NEEDS})
         ),

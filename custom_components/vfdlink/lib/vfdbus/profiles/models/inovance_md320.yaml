@@ -100,6 +100,7 @@ settings:
   ramp_down: {register: F0-18, scale: ramp}
   rated_frequency: {register: F1-04, scale: 0.01, min: 10}
   rated_speed: {register: F1-05, min: 100}
+  rated_current: {register: F1-03, scale: rated_current}
   bus_timeout: {register: FD-04, scale: 0.1}
   sleep_frequency: {register: F8-51, scale: frequency}
 

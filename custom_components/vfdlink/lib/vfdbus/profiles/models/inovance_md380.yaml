@@ -125,6 +125,9 @@ settings:
   ramp_down: {register: P0-18, scale: ramp}
   rated_frequency: {register: P1-04, scale: 0.01, min: 10}
   rated_speed: {register: P1-05, min: 100}
+  rated_current: {register: P1-03, scale: rated_current}
+  load_loss_trip: {register: P9-63}
+  pid_range: {register: PA-04, min: 1}
   bus_timeout: {register: Pd-04, scale: 0.1}
   sleep_frequency: {register: P8-51, scale: frequency}
 
@@ -217,6 +220,10 @@ numbers:
   ao1: {register: 0x2002, max: 100, full_scale: 0x7FFF, needs: {P5-07: 12}}
   ao2: {register: 0x2003, max: 100, full_scale: 0x7FFF, needs: {P5-08: 12}}
   fmp: {register: 0x2004, max: 100, full_scale: 0x7FFF, needs: {P5-06: 12}}
+
+pid:
+  needs: {P0-03: 8}
+  target: {register: 0x1000, scale: 0.01, max: 100, needs: {PA-00: 5}}
 
 outputs:
   do1: {register: 0x2001, bit: 0, needs: {P5-04: 20}}

@@ -1,0 +1,68 @@
+"""How a centrifugal pump's current depends on its speed.
+
+The motor draws its no-load current at any speed. Only the part above it does work, and that goes
+with the square of the speed.
+"""
+
+from __future__ import annotations
+
+from ..drive.parts import Parts
+from ..drive.readings import rated_frequency
+from .options import DryRun
+
+LEAST_SPEED = 0.5
+"""Below this share of the rated speed, wet and dry differ by less than our guess of no load."""
+
+_USUAL_HERTZ = 50.0
+_NO_LOAD_OF_RATED = 0.35
+_NO_LOAD_OF_HEALTHY = 0.4
+_THRESHOLD_OF_WORK = 0.6
+_NO_LOAD_OF_THRESHOLD = 0.53  # Follows from the two above.
+_LEAST_WORK = 0.15
+
+
+class Curve:
+    """The no-load current is the user's, else from the nameplate, else from the currents known."""
+
+    def __init__(self, parts: Parts, guard: DryRun | None) -> None:
+        self._parts = parts
+        self._guard = guard
+
+    @property
+    def least_frequency(self) -> float:
+        """The frequency under which nothing can be told."""
+        return LEAST_SPEED * self._rated_frequency
+
+    def threshold(self, frequency: float) -> float | None:
+        """Return the current under which the pump is dry, if that can be told at this speed."""
+        if self._guard is None or frequency < self.least_frequency:
+            return None
+        below = self._guard.below_current
+        idle = self._no_load()
+        # A nameplate that was never keyed in may be that of a larger motor.
+        if idle is None or idle >= below:
+            idle = _NO_LOAD_OF_THRESHOLD * below
+        return idle + (below - idle) * self._work(frequency)
+
+    def proposal(self, frequency: float, healthy: float) -> float | None:
+        """Return a `below_current` from a healthy pump's current. None if it does no work."""
+        work, idle = self._work(frequency), self._no_load()
+        if idle is None:
+            idle = healthy / (1 + work * (1 / _NO_LOAD_OF_HEALTHY - 1))
+        if healthy <= idle * (1 + _LEAST_WORK):
+            return None
+        return round(idle + _THRESHOLD_OF_WORK * (healthy - idle) / work, 2)
+
+    @property
+    def _rated_frequency(self) -> float:
+        parts = self._parts
+        return rated_frequency(parts.profile, parts.options, parts.values) or _USUAL_HERTZ
+
+    def _work(self, frequency: float) -> float:
+        return min(frequency / self._rated_frequency, 1.0) ** 2
+
+    def _no_load(self) -> float | None:
+        if self._guard is not None and self._guard.no_load_current is not None:
+            return self._guard.no_load_current
+        rated = self._parts.values.setting("rated_current")
+        return _NO_LOAD_OF_RATED * rated if rated else None

@@ -1,0 +1,87 @@
+"""The motor's starts and rests, whoever caused them, and the limits on both."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime
+from typing import Any
+
+from ..drive.parts import Parts
+from ..errors import Rejected
+from ..text.schema import integer, items, section, switch
+from .clock import MOMENT, Clock, spoken
+from .options import PumpOptions
+
+_HOUR = 3600.0
+_SAVED = section(
+    {"turning": switch, "starts": integer(0, 10**12)},
+    {"stopped_at": MOMENT, "recent": items(MOMENT, least=0)},
+)
+
+
+class Cycles:
+    """A start counts when the motor is seen to turn after it was seen to stand."""
+
+    def __init__(self, parts: Parts, clock: Clock, options: PumpOptions) -> None:
+        self._parts = parts
+        self._clock = clock
+        self._options = options
+        self._facts: dict[str, Any] = parts.memory.load("cycles", _SAVED) or {"starts": 0}
+
+    @property
+    def starts(self) -> int:
+        """How many there have been."""
+        return int(self._facts["starts"])
+
+    @property
+    def turning(self) -> bool:
+        """Whether the motor turned when it was last seen."""
+        return bool(self._facts.get("turning"))
+
+    @property
+    def wait(self) -> float:
+        """The seconds until a standing motor may be started."""
+        return max(self._rest_left(), self._count_left())
+
+    def observe(self, running: bool | None) -> None:
+        """Take in a reading. A stop that we did not see counts from when we learn of it."""
+        before = self._facts.get("turning")
+        if running is None or running == before:
+            return
+        facts = self._facts | {"turning": running}
+        if before is not None and running:
+            facts["starts"] += 1
+            if most := self._options.max_starts_per_hour:
+                facts["recent"] = [*self._facts.get("recent", ()), self._clock.now()][-most:]
+        elif before:
+            facts["stopped_at"] = self._clock.now()
+        self._facts = facts
+        self._parts.memory.set("cycles", facts, urgent=before is not None)
+
+    def check(self) -> None:
+        """Raise `Rejected` if a new run may not begin now."""
+        options, count = self._options, self._count_left()
+        # A motor that is still slowing down has all of its rest to come.
+        rest = (options.min_rest_time or 0) if self.turning else self._rest_left()
+        if (wait := max(rest, count)) <= 0:
+            return
+        raise Rejected(
+            "resting" if rest > count else "too_many_starts",
+            drive=self._parts.bulletin.name,
+            wait=spoken(wait + 0.5),
+            time=datetime.fromtimestamp(self._clock.wall() + wait + 1, UTC).strftime("%X UTC"),
+            limit=spoken(options.min_rest_time or 0) if rest > count else self._most,
+        )
+
+    @property
+    def _most(self) -> int:
+        return self._options.max_starts_per_hour or 0
+
+    def _rest_left(self) -> float:
+        stopped_at, least = self._facts.get("stopped_at"), self._options.min_rest_time
+        return max(least - self._clock.since(stopped_at), 0.0) if stopped_at and least else 0.0
+
+    def _count_left(self) -> float:
+        recent = self._facts.get("recent", ())
+        if not 0 < self._most <= len(recent):
+            return 0.0
+        return max(_HOUR - self._clock.since(recent[-self._most]), 0.0)

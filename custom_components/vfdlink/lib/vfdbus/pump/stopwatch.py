@@ -1,0 +1,54 @@
+"""A saved measure of how long a run has lasted."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..drive import Memory
+from ..text.schema import number, section
+from .clock import MOMENT, Clock
+
+_SAVED = section({"at": MOMENT, "elapsed": number(-1e9, 1e9)})
+# After a power cut, a clock that is slow by more than this shows, as it lies before our last note.
+_NOTED_EVERY = 300.0
+
+
+class Stopwatch:
+    """One that is started below zero counts down. `state` can be put back, to undo a start."""
+
+    def __init__(self, memory: Memory, clock: Clock, name: str) -> None:
+        self._memory = memory
+        self._clock = clock
+        self._name = name
+        self._noted_at = clock.uptime()
+        memory.load(name, _SAVED)
+
+    @property
+    def state(self) -> dict[str, Any] | None:
+        """What is saved of it. None while it does not run."""
+        state: dict[str, Any] | None = self._memory.get(self._name)
+        return state
+
+    @state.setter
+    def state(self, state: dict[str, Any] | None) -> None:
+        self._memory.set(self._name, state)
+
+    @property
+    def elapsed(self) -> float | None:
+        """Its seconds. If nobody can tell, infinity: to stop early does less harm than late."""
+        if (state := self.state) is None:
+            return None
+        if self._clock.lost_track(state["at"]):
+            return math.inf
+        return float(state["elapsed"]) + self._clock.since(state["at"])
+
+    def start(self, elapsed: float = 0.0) -> None:
+        """Run from now."""
+        self._noted_at = self._clock.uptime()
+        self.state = {"at": self._clock.now(), "elapsed": elapsed}
+
+    def note_progress(self) -> None:
+        """Save the present count, if that is due."""
+        if self.state is not None and self._clock.uptime() - self._noted_at >= _NOTED_EVERY:
+            self.start(min(self.elapsed or 0.0, 1e9))
