@@ -9,6 +9,7 @@ from .servers.pseudo_terminal import serve_pty
 from .servers.rfc2217 import serve_rfc2217
 from .servers.server import Server
 from .servers.transparent import serve_socket
+from .well import Well
 
 __all__ = [
     "MODELS",
@@ -17,6 +18,7 @@ __all__ = [
     "Server",
     "SimDrive",
     "SimLine",
+    "Well",
     "make_drive",
     "serve_esphome",
     "serve_modbus_tcp",

@@ -10,6 +10,7 @@ from .line import SimLine
 from .meter import EnergyMeter
 from .mischief import cause, describe
 from .models import SimDrive
+from .well import Well
 
 _Drive = InovanceDrive | PumpDrive
 
@@ -37,14 +38,30 @@ def _set(drive: _Drive, name: str, value: str) -> str:
     return _get(drive, name)
 
 
-def _load(drive: _Drive, text: str) -> None:
+def _number(name: str, text: str, most: int) -> float:
     try:
-        factor = float(text)
+        number = float(text)
     except ValueError:
-        factor = math.nan
-    if not 0 <= factor <= 10:
-        raise ValueError(f"The load is a number from 0 to 10, not {text!r}.")
-    drive.load = factor
+        number = math.nan
+    if not 0 <= number <= most:
+        raise ValueError(f"The {name} is a number from 0 to {most}, not {text!r}.")
+    return number
+
+
+def _load(drive: _Drive, text: str) -> None:
+    drive.load = _number("load", text, 10)
+
+
+def _dry(drive: _Drive) -> None:
+    drive.well = Well(inflow=0.0, level=0.0)
+
+
+def _wet(drive: _Drive) -> None:
+    drive.well = Well()
+
+
+def _yield(drive: _Drive, percent: str) -> None:
+    drive.well = Well(inflow=_number("yield", percent, 100) / 100, level=drive.well.level)
 
 
 def _source(drive: _Drive, source: str) -> str:
@@ -66,7 +83,10 @@ _COMMANDS = {
     "get": _Command("NAME", "show a parameter's raw value", _get),
     "set": _Command("NAME VALUE", "key in a parameter's raw value", _set),
     "source": _Command("WHERE", "take its commands from the bus or the keypad", _source),
-    "load": _Command("FACTOR", "scale the pump's load: 1 is healthy, 0 is dry", _load),
+    "load": _Command("FACTOR", "scale the pump's load: 1 is healthy, 0 is none", _load),
+    "dry": _Command("", "empty its well, and let nothing flow in", _dry),
+    "wet": _Command("", "fill its well, for good", _wet),
+    "yield": _Command("PERCENT", "let its well give only this much of the full flow", _yield),
 }
 
 
@@ -141,5 +161,11 @@ def _status(drive: SimDrive) -> str:
     state = next((name for name, holds in states.items() if holds), "stopped")
     return (
         f"{label}: {state}, {drive.frequency:.2f} Hz, {drive.current:.2f} A, "
-        f"setpoint {drive.setpoint:.2f} Hz"
+        f"setpoint {drive.setpoint:.2f} Hz{_water(drive.well)}"
     )
+
+
+def _water(well: Well) -> str:
+    if well.inflow == math.inf:
+        return ""
+    return ", well dry" if well.dry else f", well {well.level:.0%} full"

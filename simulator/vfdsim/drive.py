@@ -12,6 +12,7 @@ from .parameters import Parameters
 from .pump import Pump
 from .settings import LineSettings
 from .station import Reply
+from .well import Well
 
 KEYPAD_FREQUENCY = 50.0
 _T = TypeVar("_T")
@@ -193,3 +194,13 @@ class PumpDrive(Device):
     def load(self, value: float) -> None:
         with self._now():
             self.pump.load = value
+
+    @property
+    def well(self) -> Well:
+        with self._now():
+            return self.pump.well
+
+    @well.setter
+    def well(self, value: Well) -> None:
+        with self._now():
+            self.pump.well = value

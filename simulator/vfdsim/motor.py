@@ -65,7 +65,10 @@ class Motor:
                 return
             step = min(seconds, left, _RAMP_STEP)
             change = (end - self.frequency) * step / left
-            self.energy += self.pump.power(self.frequency + change / 2) * step / 3600
+            self.energy += self.pump.work(self.frequency + change / 2, step)
             self.frequency += change
             seconds -= step
-        self.energy += self.pump.power(self.frequency) * seconds / 3600
+        while seconds > 0:
+            step = min(seconds, self.pump.steady_for(self.frequency))
+            self.energy += self.pump.work(self.frequency, step)
+            seconds -= step

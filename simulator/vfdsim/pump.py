@@ -1,10 +1,13 @@
 """An induction motor that turns a centrifugal pump."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from .well import Well
 
 _NO_LOAD_SHARE = 0.35
 _DUTY_SHARE = 0.9  # a pump is matched to leave its motor some reserve
+_DRY_LOAD = 0.03  # seals and bearings
 
 
 @dataclass
@@ -15,6 +18,7 @@ class Pump:
     rpm: int = 2900
     load: float = 1.0
     """Factor on the healthy load: near 0 when dry, above 1 when binding."""
+    well: Well = field(default_factory=Well)
 
     @property
     def rated_current(self) -> float:
@@ -38,8 +42,22 @@ class Pump:
 
     def pressure(self, frequency: float) -> float:
         """Share of the pressure that a healthy pump makes at its rated speed."""
-        return self.load * (frequency / self.hertz) ** 2
+        return self._load * (frequency / self.hertz) ** 2
 
     def frequency_for(self, pressure: float) -> float:
         """The frequency that makes this pressure; infinite if none does."""
-        return self.hertz * math.sqrt(pressure / self.load) if self.load > 0 else math.inf
+        return self.hertz * math.sqrt(pressure / self._load) if self._load > 0 else math.inf
+
+    def steady_for(self, frequency: float) -> float:
+        """The seconds until the well changes the load, at this frequency."""
+        return self.well.lasts(abs(frequency) / self.hertz)
+
+    def work(self, frequency: float, seconds: float) -> float:
+        """Draw on the well, and return the kWh that it took."""
+        energy = self.power(frequency) * seconds / 3600
+        self.well.draw(abs(frequency) / self.hertz, seconds)
+        return energy
+
+    @property
+    def _load(self) -> float:
+        return self.load * (_DRY_LOAD if self.well.dry else 1.0)

@@ -31,6 +31,8 @@ def test_commands_act_on_the_drive_they_name(drives):
         ("off 9", "The addresses are: 1, 2"),
         ("set 1 P0-99 1", "no parameter P0-99"),
         ("set 1 P0-02 70000", "does not fit"),
+        ("yield 1 101", "from 0 to 100"),
+        ("help", "dry ADDRESS"),
         ("load 1 nan", "from 0 to 10"),
     ],
 )

@@ -136,11 +136,13 @@ class Control:
             if seconds <= 0:
                 return
             step = min(seconds, min(ramp_time, _RAMP_STEP) or math.inf, *left.values())
+            step = min(step, self.pump.steady_for(self.frequency))
             self._spend(step, (end - self.frequency) * step / ramp_time if ramp_time else 0.0)
             seconds -= step
+        self.pump.work(0.0, seconds)  # The well fills in a power cut too.
 
     def _spend(self, step: float, change: float) -> None:
-        self.energy += self.pump.power(self.frequency + change / 2) * step / 3600
+        self.energy += self.pump.work(self.frequency + change / 2, step)
         self.run_time += step if self.running else 0.0
         self.powered_time += step
         self.frequency += change

@@ -8,6 +8,7 @@ from ..clock import Stopwatch
 from ..pump import Pump
 from ..settings import LineSettings
 from ..station import Reply
+from ..well import Well
 from .control import Control
 from .modbus import ModbusPort
 from .monitors import LARGE_ABOVE_KILOWATTS, U0_LENGTH, Monitors
@@ -242,6 +243,16 @@ class InovanceDrive:
     def load(self, value: float) -> None:
         with self._now():
             self.pump.load = value
+
+    @property
+    def well(self) -> Well:
+        with self._now():
+            return self.pump.well
+
+    @well.setter
+    def well(self, value: Well) -> None:
+        with self._now():
+            self.pump.well = value
 
     @property
     def energy(self) -> float:
