@@ -5,9 +5,10 @@ import contextlib
 import logging
 from typing import Self
 
-from vfdbus import Drive, Line
+from vfdbus import Drive, Line, Pump
 
 from ..config import Config
+from .advice import advise_at_first_contact
 from .broker import Broker
 from .commands import Commands, command_filter
 from .discovery import Discovery, discovery_filters
@@ -36,7 +37,8 @@ class Bridge:
         self._state_topic = f"{base}/bridge/state"
         self._health_topic = f"{base}/bridge/health"
         self._twins = Twins(base)
-        self._store = Store(config.state_dir)
+        self._store = Store(config)
+        self._pumps: list[Pump] = []
         self._lines: dict[Line, list[Drive]] = {}
         self._drives: dict[str, DriveTopics] = {}
         self._broker = Broker(
@@ -61,21 +63,23 @@ class Bridge:
         """Set once the bridge has first said that it is online."""
 
     async def __aenter__(self) -> Self:
+        memories = await self._store.open()
         for entry in self._config.lines:
             line = Line(entry.port, entry.settings)
             drives = self._lines[line] = []
             self.health.add(line, drives)
             for each in entry.drives:
-                memory = await self._store.memory(entry.port, each.address, each.profile.id)
-                drive = Drive(
+                drive = Pump(
                     line,
                     each.profile,
                     each.address,
                     name=each.name,
                     options=each.options,
-                    memory=memory,
+                    memory=memories[each.name],
                 )
                 drives.append(drive)
+                self._pumps.append(drive)
+                advise_at_first_contact(drive)
                 topic = f"{self._config.mqtt.base_topic}/{each.name}"
                 self._drives[each.name] = DriveTopics(drive, self._broker, topic)
                 self._discovery.add(self._drives[each.name])
@@ -91,7 +95,7 @@ class Bridge:
         self._discovery.stop()
         for task in filter(None, (self._upkeep, self._watch)):
             task.cancel()
-        closing = (topics.drive.close() for topics in self._drives.values())
+        closing = (pump.close(exiting=True) for pump in self._pumps)
         for error in filter(None, await asyncio.gather(*closing, return_exceptions=True)):
             _LOGGER.error("A drive could not be closed", exc_info=error)
         await self._commands.finish(_RESULTS_SECONDS)
@@ -136,6 +140,8 @@ class Bridge:
         if self._serving and self._broker.connected:
             self._publish()
             self._broker.publish(self._state_topic, b"online", retain=True)
+            for topics in self._drives.values():
+                topics.release_events()
             self.announced.set()
 
     def _publish(self) -> None:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 
 from vfdbus import Drive, Result, Status
-from vfdbus.drive.command import parse_command
 from vfdbus.notices import Notice
 from vfdbus.text.scalars import shown
 
@@ -43,7 +42,7 @@ def command_filter(base: str) -> str:
 
 
 def _only_stops(request: Request, drive: Drive) -> bool:
-    command = parse_command(request.values, drive.profile, drive.name)
+    command = request.understand(drive)
     return command.stop is not None and not command.more_than_stop
 
 

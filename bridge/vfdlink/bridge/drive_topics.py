@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import deque
 from collections.abc import Callable
 
 from vfdbus import Drive, Event
@@ -14,6 +15,9 @@ _LOGGER = logging.getLogger(__name__)
 
 REPEAT_AFTER = 45.0
 """Looked at every ten seconds, which keeps a steady drive's state under a minute old."""
+
+_EARLY_EVENTS = 20
+_EARLY_EVENT_SECONDS = 30.0
 
 RETAINED_LEAVES = ("availability", "state", "info")
 
@@ -34,6 +38,7 @@ class DriveTopics:
         self._state_at = 0.0
         self._online: bool | None = None
         self._retired = False
+        self._early: deque[tuple[float, Event]] | None = deque(maxlen=_EARLY_EVENTS)
         drive.on_change(self._changed)
         drive.on_event(self._happened)
 
@@ -59,6 +64,13 @@ class DriveTopics:
         """Publish the state even if it has not changed."""
         self._state = None
         self.publish()
+
+    def release_events(self) -> None:
+        """Publish what happened just before the first connection, such as a timer's late end."""
+        early, self._early = self._early, None
+        for at, event in early or ():
+            if time.monotonic() - at < _EARLY_EVENT_SECONDS:
+                self._publish_event(event)
 
     def retire(self) -> None:
         """Withdraw the readings, since nobody will keep them fresh."""
@@ -89,4 +101,10 @@ class DriveTopics:
             what = f"{event.type.replace('_', ' ')} {event.details['code']}"
             _LOGGER.log(level, "%s: %s (%s)", self.drive.name, what, event.details["message"])
         self.publish()
+        if self._early is not None and (self._early or not self._broker.connected):
+            self._early.append((time.monotonic(), event))
+        else:
+            self._publish_event(event)
+
+    def _publish_event(self, event: Event) -> None:
         self._broker.publish(f"{self.topic}/event", encode(event_message(event)), retain=False)

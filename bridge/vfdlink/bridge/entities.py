@@ -166,6 +166,7 @@ def _own_availability(feature: Feature, topic: str, bridge_topic: str) -> object
             return [{"t": bridge_topic}]
         case Offline.AVAILABLE_IF_ON:
             # A template sees one topic, and in the state this key is null only while offline.
+            # Any value but false and null counts as on, so a time that is planned does too.
             online = "value_json.get('commanded') is not none"
             either = f"iif({online} or {_value(feature)},'online','offline')"
             return [{"t": bridge_topic}, {"t": f"{topic}/state", "val_tpl": _shows(either)}]

@@ -26,6 +26,8 @@ def result_message(command_id: CommandId, result: Result) -> dict[str, object]:
     }
     if result.warning is not None:
         message["warning"] = str(result.warning)
+    if result.values:
+        message["values"] = dict(result.values)
     return message
 
 

@@ -1,183 +1,140 @@
-"""Keep each drive's memory in a file, so that it outlasts the process."""
+"""Keep each drive's memory in the state folder, so that it outlasts the process."""
 
 import asyncio
 import contextlib
-import hashlib
-import json
+import errno
 import logging
-import os
-from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import voluptuous as vol
-
 from vfdbus.drive import Memory
-from vfdbus.line import Port
+
+from ..config import Config
+from .state_file import StateFile
+from .state_locks import Locks
+from .succession import Legacy, Owner, legacy
 
 _LOGGER = logging.getLogger(__name__)
 
-_VERSION = 1
-_LARGEST = 1 << 20
-_SOON = 1.0
-_LATER = 60.0
-# A setpoint that follows a sensor never rests. It gets this many early saves in ten minutes.
-_EARLY_SAVES = 10
-_EARLY_PERIOD = 600.0
+_WRITERS = 4  # A timed run waits for its save, and must not wait for a whole farm's.
+# What cannot make a motor start, stop or change its speed, and so does no harm to a wrong one.
+_HARMLESS = ("version", "energy", "run_hours", "cycles", "dry_run")
+_STOPS = ("stop", "timer", "run", "halt")
+
+
+@dataclass
+class _Record:
+    label: dict[str, object]
+    file: StateFile
+    former: StateFile | None = None
 
 
 class Store:
-    """The state folder. Trouble with it is reported, and stops nothing."""
+    """Trouble with the folder stops nothing: each drive's memory reports it."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._disk = ThreadPoolExecutor(1, "state")
-        self._files: list[_File] = []
-        self._failing: set[Path] = set()
-
-    async def memory(self, port: Port, address: int, model: str) -> Memory:
-        """Return the memory of the drive of this model at this place, whatever its name."""
-        owner = {"port": str(port), "address": address, "model": model}
-        place = hashlib.sha256(str(port).encode()).hexdigest()[:12]
-        path = self._folder / f"{place}-{address}-{model}.json"
-        saved = await asyncio.get_running_loop().run_in_executor(
-            self._disk, self._read, path, owner
-        )
-        self._files.append(file := _File(self, path, owner, saved))
-        return file.memory
-
-    async def close(self, timeout: float) -> None:
-        """Save what is still unsaved, stops first."""
-        files = sorted(self._files, key=lambda file: not file.urgent)
-        if writes := [write for file in files if (write := file.flush())]:
-            await asyncio.wait(writes, timeout=timeout)
-        self._disk.shutdown(wait=False)
-
-    def write(self, path: Path, content: dict[str, object]) -> asyncio.Future[bool]:
-        """Replace a file, after the writes asked for earlier. Gives whether that worked."""
-        return asyncio.get_running_loop().run_in_executor(self._disk, self._write, path, content)
-
-    # The rest runs in the disk's thread.
-
-    def _read(self, path: Path, owner: dict[str, object]) -> dict[str, Any] | None:
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with path.open("rb") as file:
-                content = json.loads(file.read(_LARGEST))
-            if content["version"] != _VERSION or content["drive"] != owner:
-                raise ValueError(path)
-            return Memory(content["memory"]).saved
-        except FileNotFoundError:
-            pass
-        except OSError as error:
-            self._report(path, error)
-        except (ValueError, LookupError, TypeError, RecursionError, vol.Invalid):
-            _LOGGER.warning(
-                "%s is damaged, or from a newer release, and is set aside. The last setpoint of "
-                "address %s on %s is forgotten, and so is a stop that had not reached it.",
-                path,
-                owner["address"],
-                owner["port"],
-            )
-            with contextlib.suppress(OSError):
-                path.replace(path.with_suffix(".damaged"))
-        return None
-
-    def _write(self, path: Path, content: dict[str, object]) -> bool:
-        draft = path.with_suffix(".new")
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with draft.open("w", encoding="ascii") as file:
-                file.write(json.dumps(content, indent=2) + "\n")
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        except OSError as error:
-            self._report(path, error)
-            # The old file would bring back a setpoint or a stop that no longer holds.
-            for stale in (draft, path):
-                with contextlib.suppress(OSError):
-                    stale.unlink()
-            return False
-        _sync_folder(self._folder)
-        self._failing.discard(path)
-        return True
-
-    def _report(self, path: Path, error: OSError) -> None:
-        if not self._failing:
-            _LOGGER.warning(
-                "Cannot keep state in %s (%s). The bridge goes on, but a restart forgets setpoints "
-                "and undelivered stops. Set state_dir to a folder that it can write.",
-                self._folder,
-                error.strerror,
-            )
-        self._failing.add(path)
-
-
-class _File:
-    """Decides when one drive's memory is written."""
-
-    def __init__(
-        self, store: Store, path: Path, owner: dict[str, object], saved: dict[str, Any] | None
-    ) -> None:
-        self._store = store
-        self._path = path
-        self._owner = owner
-        self.memory = Memory(saved, self._changed)
-        self._saved: dict[str, Any] | None = self.memory.saved
-        self._stop = self.memory.get("stop")
-        self._timer: asyncio.TimerHandle | None = None
-        self._writing: asyncio.Future[bool] | None = None
-        self._saves: deque[float] = deque(maxlen=_EARLY_SAVES)
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._folder = config.state_dir
+        self._locks = Locks(self._folder)
+        self._disk = ThreadPoolExecutor(_WRITERS, "state")
+        self._memories: dict[str, Memory] = {}
         self._closed = False
 
-    @property
-    def urgent(self) -> bool:
-        """A stop must not be forgotten, nor be remembered once a start has replaced it."""
-        return bool(self.memory.get("stop") != self._stop)
+    async def open(self) -> dict[str, Memory]:
+        """Return each drive's memory, by the drive's name."""
+        self._memories = await asyncio.get_running_loop().run_in_executor(self._disk, self._load)
+        return self._memories
 
-    def flush(self) -> asyncio.Future[bool] | None:
-        """Write for the last time."""
+    async def close(self, timeout: float) -> None:
+        """Save what is still unsaved, after the drives have been closed."""
+        saves = [asyncio.create_task(memory.close()) for memory in self._memories.values()]
+        _, late = await asyncio.wait(saves, timeout=timeout)
         self._closed = True
-        self._save()
-        return self._writing
+        self._disk.shutdown(wait=False)
+        if late:
+            _LOGGER.warning("%s is slow, and the last changes may not be saved", self._folder)
+        else:
+            self._locks.close()
 
-    def _changed(self) -> None:
-        if self._closed or self._writing is not None:
-            return
-        if self.urgent:
-            self._save()
-        elif self._timer is None and self.memory.saved != self._saved:
-            loop = asyncio.get_running_loop()
-            recent = sum(loop.time() - time < _EARLY_PERIOD for time in self._saves)
-            self._timer = loop.call_later(_SOON if recent < _EARLY_SAVES else _LATER, self._save)
+    async def _save(self, record: _Record, facts: dict[str, Any]) -> None:
+        if self._closed:
+            raise OSError(errno.ECANCELED, "the bridge has ended")
+        await asyncio.get_running_loop().run_in_executor(self._disk, self._write, record, facts)
 
-    def _save(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-            self._timer = None
-        if self.memory.saved == self._saved:
-            return
-        if not self.urgent:
-            self._saves.append(asyncio.get_running_loop().time())
-        self._saved, self._stop = self.memory.saved, self.memory.get("stop")
-        content = {"version": _VERSION, "drive": self._owner, "memory": self._saved}
-        self._writing = self._store.write(self._path, content)
-        self._writing.add_done_callback(self._written)
+    # The rest runs in the disk's threads.
 
-    def _written(self, write: asyncio.Future[bool]) -> None:
-        self._writing = None
-        if write.cancelled() or not write.result():
-            self._saved = None
-        self._changed()
+    def _load(self) -> dict[str, Memory]:
+        config, files = self._config, self._files()
+        drives = {
+            Owner.of(config.mqtt, line, drive): (line, drive)
+            for line in config.lines
+            for drive in line.drives
+        }
+        unclaimed = [file for file in files if file not in drives]
+        memories = {}
+        for owner, (line, drive) in drives.items():
+            label: dict[str, object] = {
+                "name": drive.name,
+                "port": str(line.port),
+                "address": drive.address,
+                "model": drive.profile.id,
+            }
+            record = _Record(label, StateFile(self._folder / owner.file))
+            self._hold(owner)
+            if owner in files:
+                saved, damaged = record.file.read(), record.file.damaged
+            elif (found := legacy(owner, drives, unclaimed)) and self._hold(found.former):
+                saved, damaged = self._inherit(record, found)
+            else:
+                saved, damaged = None, False
+            memory = Memory(saved, partial(self._save, record), damaged=damaged)
+            if damaged or record.former:
+                with contextlib.suppress(OSError):  # The next save tries again, and reports it.
+                    self._write(record, memory.saved)
+            memories[drive.name] = memory
+        return memories
 
+    def _files(self) -> list[Owner]:
+        """The newest comes first."""
+        ages = {}
+        with contextlib.suppress(OSError):
+            for path in self._folder.iterdir():
+                if owner := Owner.parse(path.name):
+                    with contextlib.suppress(OSError):
+                        ages[owner] = path.lstat().st_mtime
+        return sorted(ages, key=ages.__getitem__, reverse=True)
 
-def _sync_folder(folder: Path) -> None:
-    """Make a rename outlast a power cut. Windows cannot open a folder, and need not."""
-    with contextlib.suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
+    def _hold(self, owner: Owner) -> bool:
+        """Tell whether no other bridge has the file. Other trouble shows at the first save."""
         try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+            self._locks.take(owner.file)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)
+        return True
+
+    def _inherit(self, record: _Record, found: Legacy) -> tuple[dict[str, Any] | None, bool]:
+        name = record.label["name"]
+        former = record.former = StateFile(self._folder / found.former.file)
+        saved = former.read()
+        _LOGGER.info("%s takes over the saved state of %s", name, former.path.name)
+        if saved is None or found.sure:
+            return saved, former.damaged
+        if dropped := any(fact in saved for fact in _STOPS):
+            _LOGGER.error(
+                "The config has changed so that %s may be another motor than before. Its timer or "
+                "undelivered stop is dropped: check which pump is running, and stop it.",
+                name,
+            )
+        return {k: v for k, v in saved.items() if k in _HARMLESS}, former.damaged or dropped
+
+    def _write(self, record: _Record, facts: dict[str, Any]) -> None:
+        try:
+            self._locks.take(record.file.path.name)
+            record.file.write(record.label, facts)
+        except OSError as error:
+            raise OSError(error.errno, f"state_dir {self._folder}: {error.strerror}") from None
+        if record.former is not None:
+            record.former.remove()
+            record.former = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from vfdbus import Drive, Result, Status
-from vfdbus.drive.command import Command, parse_command
+from vfdbus.drive.command import Command
 from vfdbus.notices import Notice
 
 from ..request import Request, flawed
@@ -50,8 +50,7 @@ class Throttle:
 
     def take(self, request: Request, answer: Answer) -> None:
         """See to it that `answer` is called once."""
-        command = parse_command(request.values, self._drive.profile, self._drive.name)
-        command.error = request.flaw or command.error
+        command = request.understand(self._drive)
         kind = "stop" if command.stop else "numbers" if command.only_numbers else "other"
         if self._drive.options.read_only or (command.error and not command.stop):
             self._start(request, answer)  # The drive rejects it at once.

@@ -2,19 +2,49 @@
 
 import asyncio
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from vfdbus import Drive, DriveOptions
 from vfdbus.commissioning import Advice, examine
 
+from .config_file import read_config
 from .lifetime import unless_ending
 from .readout import heading
 from .target import Target, find_drive, using
-from .terminal import Failure, say, say_json
+from .terminal import BAD_USAGE, Failure, say, say_json
 
 
-async def check_up(target: Target, ending: asyncio.Event, *, as_json: bool) -> None:
+def as_configured(target: Target, file: str) -> tuple[Target, DriveOptions]:
+    """Find a drive in a config, which then gives its options and all that was left out."""
+    config = read_config(file)
+    entries = [(line, drive) for line in config.lines for drive in line.drives]
+    found = [
+        (line, drive)
+        for line, drive in entries
+        if (line.port.identity(), drive.address) == (target.port.identity(), target.address)
+        and (target.profile is None or target.profile.id == drive.profile.id)
+    ]
+    if len(found) != 1:
+        known = (
+            f"{d.name}: {on.port} --address {d.address} --model {d.profile.id}" for on, d in entries
+        )
+        trouble = "several such drives. Choose with --model" if found else "no such drive. It has"
+        raise Failure("\n".join([f"--config: {file} has {trouble}:", *known]), BAD_USAGE)
+    line, drive = found[0]
+    return replace(
+        target,
+        profile=drive.profile,
+        baudrate=target.baudrate or line.settings.baudrate,
+        format=target.format or line.settings.format,
+    ), drive.options
+
+
+async def check_up(
+    target: Target, options: DriveOptions, ending: asyncio.Event, *, as_json: bool
+) -> None:
     """Do what `vfdlink doctor` does."""
-    drive = await unless_ending(ending, find_drive(target, DriveOptions(), writes=False))
+    # A plain drive, also with guards in its options: a pump would act on them.
+    drive = await unless_ending(ending, find_drive(target, options, writes=False))
     async with using(drive):
         advice = await unless_ending(ending, examine(drive))
         if as_json:

@@ -2,6 +2,9 @@
 
 import logging
 from functools import partial
+from typing import Annotated
+
+import typer
 
 from .arguments import Address, AsJson, Baudrate, Binary, Format, Model, PortName, ProfileFiles
 from .lifetime import run_loop
@@ -17,11 +20,18 @@ def command(
     profile_files: ProfileFiles = None,
     binary: Binary = False,
     as_json: AsJson = False,
+    config: Annotated[
+        str | None,
+        typer.Option("--config", metavar="FILE", help="Take the drive's guards from this config."),
+    ] = None,
 ) -> None:
     """Say what to set on a drive's keypad, and check its line. This writes nothing to it."""
-    from .checkup import check_up
+    from vfdbus import DriveOptions
+
+    from .checkup import as_configured, check_up
     from .target import Target
 
     start_logging(logging.CRITICAL)
     target = Target.parse(port, address, model, baudrate, form, profile_files, binary)
-    run_loop(partial(check_up, target, as_json=as_json))
+    target, options = (target, DriveOptions()) if config is None else as_configured(target, config)
+    run_loop(partial(check_up, target, options, as_json=as_json))

@@ -13,6 +13,6 @@ Debug = Annotated[bool, typer.Option("--debug", help="Also log every frame. Secr
 def command(file: ConfigFile, debug: Debug = False) -> None:
     """Run the MQTT bridge.
 
-    Ctrl-C or SIGTERM ends it. That ends a jog, and otherwise leaves the pumps as they are.
+    Ctrl-C or SIGTERM ends it. That ends a jog, and stops only the pumps with stop_on_exit.
     """
     serve(file, debug=debug)

@@ -28,9 +28,9 @@ def command(
 ) -> None:
     """Send a command to a drive.
 
-    This stays until a jog has ended, and Ctrl-C ends the jog early.
+    This stays until a jog or a timed run has ended, and Ctrl-C ends it early.
     """
-    from vfdbus import DriveOptions
+    from vfdbus import PumpOptions
 
     from ..request import Request
     from .sending import send
@@ -39,6 +39,6 @@ def command(
     start_logging(logging.CRITICAL)
     target = Target.parse(port, address, model, baudrate, form, profile_files, binary)
     request = Request.of(word.partition("=")[::2] for word in words)
-    options = DriveOptions(allow_reverse=allow_reverse)
-    # Ctrl-Z too: a suspended process could not end its jog.
+    options = PumpOptions(allow_reverse=allow_reverse)
+    # Ctrl-Z too: a suspended process could not end its jog or timed run.
     run_loop(partial(send, target, request, options), (*ENDING, "SIGTSTP"))

@@ -75,7 +75,12 @@ class Target:
 
 
 async def find_drive(
-    target: Target, options: DriveOptions, memory: Memory | None = None, *, writes: bool = True
+    target: Target,
+    options: DriveOptions,
+    memory: Memory | None = None,
+    *,
+    writes: bool = True,
+    kind: type[Drive] = Drive,
 ) -> Drive:
     """Return the drive, not yet read, for `using`.
 
@@ -93,7 +98,7 @@ async def find_drive(
             tell(advice)
     options = replace(options, binary=True) if target.binary else options
     line = Line(target.port, settings)
-    return Drive(line, profile, target.address, options=options, memory=memory)
+    return kind(line, profile, target.address, options=options, memory=memory)
 
 
 @contextlib.asynccontextmanager

@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vfdbus import DriveOptions, LineSettings, Profile
-from vfdbus.drive.options import OPTIONS
+from vfdbus import LineSettings, Profile, PumpOptions
 from vfdbus.errors import ConfigError
 from vfdbus.line import Port
 from vfdbus.profiles.loader import FoundProfiles, find_profiles
+from vfdbus.pump.options import OPTIONS
 from vfdbus.text import schema
 from vfdbus.text.document import Document, read_document
 from vfdbus.text.schema import inside, invalid, items, section
@@ -139,7 +139,7 @@ def _drive(found: FoundProfiles, value: Any) -> DriveConfig:
         values["name"],
         profile,
         inside("address", partial(fields.address, profile=profile), values["address"]),
-        DriveOptions.parse({key: value[key] for key in OPTIONS if key in value}, profile),
+        PumpOptions.parse({key: value[key] for key in OPTIONS if key in value}, profile),
     )
 
 

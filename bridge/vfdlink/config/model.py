@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from vfdbus import DriveOptions, LineSettings, Profile
+from vfdbus import LineSettings, Profile, PumpOptions
 from vfdbus.line import Port
 
 VERSION = 1
@@ -38,7 +38,7 @@ class DriveConfig:
     name: str
     profile: Profile
     address: int
-    options: DriveOptions = field(default_factory=DriveOptions)
+    options: PumpOptions = field(default_factory=PumpOptions)
 
 
 @dataclass(frozen=True)

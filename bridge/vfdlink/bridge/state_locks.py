@@ -1,0 +1,44 @@
+"""Keep two bridges that share a state folder out of each other's files."""
+
+import errno
+import os
+import sys
+import threading
+import zlib
+from pathlib import Path
+
+
+class Locks:
+    """Each file has a byte of one lock file, so that a farm needs only one descriptor.
+
+    The system frees them when the process ends, however it ends.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._descriptor: int | None = None
+        self._opening = threading.Lock()
+
+    def take(self, file: str) -> None:
+        """Make the folder, and hold a file from now on. Raises `OSError`. This blocks."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        if sys.platform == "win32":
+            return
+        import fcntl
+
+        with self._opening:
+            if self._descriptor is None:
+                self._descriptor = os.open(self._folder / "lock", os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            byte = zlib.crc32(file.encode()) >> 1
+            fcntl.lockf(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
+        except OSError as error:
+            # Any other error says that this file system has no locks.
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                raise BlockingIOError(errno.EAGAIN, "another bridge keeps its file") from None
+
+    def close(self) -> None:
+        """Let go of all."""
+        if self._descriptor is not None:
+            os.close(self._descriptor)
+            self._descriptor = None
