@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from vfdbus import DriveOptions, Profile, load_profiles
+from vfdbus import Profile, PumpOptions, load_profiles
 from vfdbus.drive import Role
-from vfdbus.drive.features import features
 from vfdbus.drive.options import MONITOR_KEYS
 from vfdbus.notices import ENGLISH
+from vfdbus.pump import DryRun, pump_features
 
 FOLDER = Path(__file__).resolve().parent.parent / "custom_components/vfdlink"
 
@@ -111,7 +111,7 @@ def _entities() -> dict[str, Any]:
     platforms: dict[str, Any] = {}
     for profile in load_profiles().values():
         for feature in (
-            f for options in _every_option(profile) for f in features(profile, options)
+            f for options in _every_option(profile) for f in pump_features(profile, options)
         ):
             entity = platforms.setdefault(feature.role.platform, {}).setdefault(feature.id, {})
             _agree(entity, "name", feature.key.label)
@@ -122,12 +122,14 @@ def _entities() -> dict[str, Any]:
     return platforms
 
 
-def _every_option(profile: Profile) -> list[DriveOptions]:
+def _every_option(profile: Profile) -> list[PumpOptions]:
     """Between them, these bring out every feature."""
     named = {key: {"item": 0} for key in MONITOR_KEYS if profile.monitors}
     return [
-        DriveOptions(allow_reverse=True, rated_speed=2900, monitors=named),
-        DriveOptions(read_only=True, monitors=named),
+        PumpOptions(allow_reverse=True, rated_speed=2900, monitors=named),
+        PumpOptions(read_only=True, monitors=named),
+        PumpOptions(monitors=named, min_rest_time=60, dry_run=DryRun(5, retry_after=60)),
+        PumpOptions(pressure_range=10 if profile.pid else None),
     ]
 
 

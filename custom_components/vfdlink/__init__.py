@@ -20,7 +20,7 @@ from .const import CONF_BAUDRATE, CONF_FORMAT, DOMAIN
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import PLATFORMS, remove_stale_entities
 from .errors import Obstacle, translated
-from .lib.vfdbus import Drive, DriveOptions, LineSettings, Profile, VfdError
+from .lib.vfdbus import LineSettings, Profile, Pump, PumpOptions, VfdError
 from .lib.vfdbus.line import Port, PortKind
 from .lib.vfdbus.notices import Notice
 from .lines import shared_lines
@@ -54,7 +54,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
         register_drive(hass, entry, line.port, entry.data[CONF_ADDRESS])
     memory = await held.enter_async_context(MemoryStore(hass, entry))
     drive = await held.enter_async_context(
-        Drive(
+        Pump(
             line,
             profile,
             entry.data[CONF_ADDRESS],
@@ -65,6 +65,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
     )
 
     async def close(_: Event) -> None:
+        await drive.close(exiting=True)
         await held.aclose()
 
     # Entries are not unloaded at shutdown, and a jog must end. A shutdown job would come too
@@ -72,9 +73,10 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
 
     entry.runtime_data = DriveCoordinator(hass, entry, drive, catalogue.own_labels(profile))
-    entry.runtime_data.start()
     remove_stale_entities(entry.runtime_data)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS.values())
+    # Only now, so that the event entities hear of a timed run that ran out while we were down.
+    entry.runtime_data.start()
     Checkup(hass, entry, await Wording.load(hass)).start()
     return True
 
@@ -90,16 +92,14 @@ async def async_remove_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> No
     await MemoryStore(hass, entry).remove()
 
 
-def _read_entry(
-    entry: DriveConfigEntry, catalogue: Catalogue
-) -> tuple[Port, Profile, DriveOptions]:
+def _read_entry(entry: DriveConfigEntry, catalogue: Catalogue) -> tuple[Port, Profile, PumpOptions]:
     try:
         port, profile = Port.parse(entry.data[CONF_PORT]), catalogue.profile(entry.data[CONF_MODEL])
         # A user's profile may have been edited since the drive was added.
         profile.check_port(port)
         if entry.data[CONF_ADDRESS] not in profile.addresses:
             raise Obstacle("address_invalid")
-        return port, profile, DriveOptions.parse(dict(entry.options), profile)
+        return port, profile, PumpOptions.parse(dict(entry.options), profile)
     except (Obstacle, VfdError) as error:
         raise translated(ConfigEntryError, error.notice) from None
     except Invalid as error:

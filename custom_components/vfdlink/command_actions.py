@@ -16,7 +16,7 @@ from .lib.vfdbus.profiles.schema import STOPS
 from .lib.vfdbus.text.scalars import shown
 from .targets import Aim, Target
 
-_SHOWN = ("state", "frequency", "setpoint")
+_SHOWN = ("state", "frequency", "setpoint", "run_until")
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,14 @@ async def stop(call: ServiceCall) -> ServiceResponse:
         errors.append(refusal("stop_kind_unknown", kind=shown(kind), kinds=", ".join(STOPS)))
         kind = STOPS[0]
     return await _send_to_all(aim.targets, {"command": kind}, ("run", *STOPS), errors)
+
+
+async def learn_dry_run(call: ServiceCall) -> ServiceResponse:
+    """Watch one running pump, and propose its dry-run current. This sets nothing."""
+    target = (await Aim.of(call, commands=True)).one()
+    target.require(POLICY_CONTROL, ["learn"])
+    raise_unless_ok(result := await target.drive.command({"learn": True}))
+    return {"name": target.drive.name, **result.values}
 
 
 async def _send_to_all(

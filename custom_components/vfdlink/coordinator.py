@@ -13,7 +13,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from .const import DOMAIN
 from .errors import raise_unless_ok
 from .jitter import Motion
-from .lib.vfdbus import Drive
+from .lib.vfdbus import Pump
 from .lib.vfdbus.drive import Feature, Role, Value
 
 _LOGGER = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ class DriveCoordinator(DataUpdateCoordinator[None]):
     config_entry: DriveConfigEntry
 
     def __init__(
-        self, hass: HomeAssistant, entry: DriveConfigEntry, drive: Drive, own_labels: frozenset[str]
+        self, hass: HomeAssistant, entry: DriveConfigEntry, drive: Pump, own_labels: frozenset[str]
     ) -> None:
         super().__init__(hass, _LOGGER, config_entry=entry, name=entry.title)
         self.drive = drive

@@ -1,8 +1,10 @@
 """The kinds of field that the forms are made of."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any, override
 
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
@@ -42,6 +44,13 @@ class Dropdown(SelectSelector):
     @override
     def __call__(self, data: Any) -> Any:
         return "" if data in (None, "") else super().__call__(str(data))
+
+
+def in_seconds(duration: object) -> object:
+    """Convert Home Assistant's own kinds of duration. Numbers and text are the library's to read."""
+    if isinstance(duration, Mapping):
+        duration = cv.time_period_dict(dict(duration))
+    return duration.total_seconds() if isinstance(duration, timedelta) else duration
 
 
 def number_box(unit: str | None = None) -> NumberSelector:

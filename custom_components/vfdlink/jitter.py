@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from .lib.vfdbus.drive import Value
 
 QUIET_SECONDS = 10.0
+TOTAL_SECONDS = 60.0
 
 _SETTLING_SECONDS = 3.0
 _MOVED_HERTZ = 1.0
@@ -23,7 +24,9 @@ class Motion:
 
     def observe(self, readings: Mapping[str, Value], now: float) -> None:
         """Take in a poll."""
-        orders = tuple(readings.get(key) for key in ("state", "running", "setpoint"))
+        orders = tuple(
+            readings.get(key) for key in ("state", "running", "setpoint", "pressure_target")
+        )
         frequency = readings.get("frequency")
         frequency = frequency if isinstance(frequency, int | float) else self._frequency
         if orders != self._orders or abs(frequency - self._frequency) >= _MOVED_HERTZ:

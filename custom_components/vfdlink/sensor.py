@@ -1,6 +1,7 @@
 """A drive's readings."""
 
 import math
+from datetime import datetime
 from typing import override
 
 from homeassistant.components.sensor import (
@@ -27,10 +28,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the entities of one drive."""
     coordinator = entry.runtime_data
-    add_entities(
-        (AnalogSensor if feature.analog else DriveSensor)(coordinator, feature)
-        for feature in coordinator.features(Role.SENSOR)
-    )
+    add_entities(_kind(f)(coordinator, f) for f in coordinator.features(Role.SENSOR))
 
 
 class DriveSensor(DriveEntity, SensorEntity):
@@ -42,8 +40,17 @@ class DriveSensor(DriveEntity, SensorEntity):
 
     @property
     @override
-    def native_value(self) -> Value:
+    def native_value(self) -> Value | datetime:
         return self.reading
+
+
+class TimeSensor(DriveSensor):
+    """When a guard will act."""
+
+    @property
+    @override
+    def native_value(self) -> datetime | None:
+        return None if (reading := self.reading) is None else datetime.fromisoformat(str(reading))
 
 
 class AnalogSensor(DriveSensor):
@@ -65,6 +72,29 @@ class AnalogSensor(DriveSensor):
                 return
             self._shown, self._shown_at = reading, now
         self.show()
+
+
+class TotalSensor(DriveSensor):
+    """Grows for as long as the pump runs, so it is shown once a minute, and exactly at a stop."""
+
+    _shown_at = -math.inf
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        now = self.hass.loop.time()
+        growing = self.drive.readings["running"] and self.reading is not None
+        if not growing or now - self._shown_at >= jitter.TOTAL_SECONDS:
+            self._shown_at = now if growing else -math.inf
+            self.show()
+
+
+def _kind(feature: Feature) -> type[DriveSensor]:
+    if feature.device_class == SensorDeviceClass.TIMESTAMP:
+        return TimeSensor
+    if feature.key.counter:
+        return TotalSensor if feature.unit else DriveSensor
+    return AnalogSensor if feature.analog else DriveSensor
 
 
 def _description(feature: Feature) -> SensorEntityDescription:

@@ -17,8 +17,9 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 
 from . import parameter_actions
-from .command_actions import Move, stop
+from .command_actions import Move, learn_dry_run, stop
 from .const import DOMAIN
+from .fields import in_seconds
 from .password import hide_password
 
 
@@ -36,7 +37,9 @@ def _move(move: Move) -> Action:
     """A field is required unless its key has a default, or only says how to turn."""
     optional = {"setpoint", "direction", *move.defaults}
     fields = {
-        (probatio.Optional if key in optional else probatio.Required)(name): object
+        (probatio.Optional if key in optional else probatio.Required)(name): (
+            in_seconds if name == "duration" else object
+        )
         for name, key in move.keys.items()
     }
     return Action(move.carry_out, fields)
@@ -52,8 +55,10 @@ _NAMES = probatio.All(cv.ensure_list_csv, [cv.string], probatio.Length(min=1))
 
 ACTIONS = {
     "start": _move(Move({"frequency": "setpoint", "direction": "direction"}, {"run": True})),
+    "run_for": _move(Move({"duration": "run_for", "frequency": "setpoint"})),
     "stop": Action(stop, {probatio.Optional("kind"): object}),
     "jog": _move(Move({"duration": "jog", "direction": "direction"}, {"jog": 2})),
+    "learn_dry_run": Action(learn_dry_run, {}),
     "read_parameters": Action(
         parameter_actions.read,
         {probatio.Required("parameters"): _NAMES, **_LOCK},

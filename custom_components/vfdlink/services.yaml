@@ -3,7 +3,7 @@ start:
     entity:
       integration: vfdlink
   fields:
-    frequency:
+    frequency: &frequency
       example: 42.5
       selector:
         number: {min: 0, max: 3200, step: 0.01, unit_of_measurement: Hz, mode: box}
@@ -12,6 +12,16 @@ start:
         select:
           translation_key: direction
           options: [forward, reverse]
+
+run_for:
+  target: *drive
+  fields:
+    duration:
+      required: true
+      example: "00:20:00"
+      selector:
+        duration:
+    frequency: *frequency
 
 stop:
   target: *drive
@@ -30,6 +40,9 @@ jog:
       selector:
         number: {min: 0.1, max: 10, step: 0.1, unit_of_measurement: s}
     direction: *direction
+
+learn_dry_run:
+  target: *drive
 
 read_parameters:
   target: *drive
