@@ -31,12 +31,12 @@ def now():
     return asyncio.get_running_loop().time()
 
 
-async def until(condition, within=30.0):
+async def until(condition, within=30.0, step=0.005):
     """Wait for a condition, and return how long it took."""
     began = now()
     while not condition():
         assert now() - began < within, "the condition never came true"
-        await asyncio.sleep(0.005)
+        await asyncio.sleep(step)
     return now() - began
 
 

@@ -36,7 +36,7 @@ class Total:
         self._peak: float = saved["peak"]
         self._anchor: dict[str, Any] | None = saved.get("anchor")
         """The total at the counter's last move."""
-        self._missed = True
+        self._missed = self._just_back = True
         self._doubted_since: float | None = None
 
     @property
@@ -61,11 +61,12 @@ class Total:
 
     def miss(self) -> None:
         """Note that the total may have grown unseen."""
-        self._missed = True
+        self._missed = self._just_back = True
 
     def compare(self, counter: float, step: float, *, awake: bool) -> None:
         """Take in the drive's counter, which wraps after 16 bits and may be 0 while it wakes."""
-        new, self._new = self._new, False
+        new, just_back = self._new, self._just_back
+        self._new = self._just_back = False
         anchor = self._anchor
         if anchor is None:
             if counter or awake:
@@ -83,6 +84,7 @@ class Total:
         elif self._missed:
             self.value = max(self.value, anchor["value"] + gain)
             self._moor(anchor["value"] + gain, counter)
+            self._missed = just_back  # What it has counted of the next step shows only with that.
         else:
             # The counter may have been anywhere within its step, so its first one proves nothing.
             self.value = max(self.value, anchor["value"] + gain - step)
