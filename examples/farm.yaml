@@ -18,6 +18,15 @@ lines:
         address: 1
         min_frequency: 30 Hz
         rated_speed: 2850
+        # Guards, each off unless it is set: see docs/guards.md.
+        max_run_time: 6 h
+        min_rest_time: 5 min
+        max_starts_per_hour: 6
+        dry_run:
+          below_current: 6.2 A     # for your pump, send learn=on while it pumps water
+          after: 10 s
+          retry_after: 30 min      # it then starts by itself; leave this out to lock out at once
+          retries: 3
       - name: booster
         model: inovance_md320
         address: 2
@@ -29,6 +38,7 @@ lines:
       - name: pivot
         model: guide_hf630n
         address: 1
+        stop_on_exit: true         # also at each restart of the bridge
 
   # A float switch runs this pump, so it is only watched.
   - port: socket://192.168.1.21:8899

@@ -175,10 +175,10 @@ class Site:
         base = self.config["mqtt"].get("base_topic", "vfdlink")
         return await self._listen(self.broker.port, base, login)
 
-    async def up(self, availability: str = "online") -> tuple[Process, Listener]:
+    async def up(self, availability: str = "online", **options: Any) -> tuple[Process, Listener]:
         """Start a bridge, and wait until it and its first drive have said how they are."""
         client = await self.listen()
-        bridge = await self.launch()
+        bridge = await self.launch(**options)
         await until(lambda: Seen("bridge/state", b"online", False) in client.seen)
         await client.hears(f"{self.drives[0]['name']}/availability", availability)
         return bridge, client

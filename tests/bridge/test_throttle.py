@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tests.bridge.rig import until
-from vfdbus import Drive, Line, LineSettings, Result, Status
+from vfdbus import Line, LineSettings, Pump, Result, Status
 from vfdbus.line import Port
 from vfdbus.profiles.loader import find_profiles
 from vfdlink.bridge.throttle import BURST, MOST_JOINED, Throttle
@@ -33,7 +33,7 @@ class Flood:
 async def flood(gateway, tmp_path):
     profile = find_profiles(tmp_path).profiles["inovance_md380"]
     line = Line(Port.parse(gateway.url), LineSettings(115200, "8N2"))
-    async with Drive(line, profile, 1) as drive:
+    async with Pump(line, profile, 1) as drive:
         await drive.read(everything=True)
         yield Flood(drive)
     await line.close()
@@ -44,6 +44,18 @@ async def test_beyond_the_rate_a_start_is_refused_and_a_stop_is_not(flood):
     assert flood.beyond_the_burst == [{"run": "off"}]
     assert [result.status for result in flood.results] == [Status.REJECTED] * 5
     assert "50 a second" in str(flood.results[0].error)
+
+
+@pytest.mark.parametrize("command", [{"run_for": 60}, {"learn": "on"}])
+async def test_a_pumps_own_keys_are_limited_too(flood, command):
+    flood.send(*[command] * (BURST + 5))
+    assert (len(flood.started), len(flood.results)) == (BURST, 5)
+
+
+async def test_a_stop_from_before_a_timed_run_is_not_shared_after_it(flood):
+    stop, start = {"run": "off"}, {"run_for": 60}
+    flood.send(*[stop] * (BURST + 2), start, stop)
+    assert flood.beyond_the_burst == [stop, start, stop]
 
 
 async def test_a_sliders_last_good_value_wins(flood):

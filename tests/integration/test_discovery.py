@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import json
 import logging
+from datetime import UTC, datetime
 
 import pytest
 from homeassistant.helpers import device_registry as dr
@@ -130,6 +131,20 @@ async def test_a_pump_is_run_and_stopped_also_while_it_is_offline(site, bridge):
         site.line.drives.insert(0, pump)
         await site.shows(RUN, "off")
     await site.shows(STOP, "unavailable")
+
+
+async def test_the_end_of_a_timed_run_is_shown_also_while_the_drive_is_offline(site, bridge):
+    ends, allowed = "sensor.well_pump_runs_until", "sensor.well_pump_next_start_allowed"
+    async with bridge(min_rest_time=60):
+        await site.shows(ends, "unknown")
+        command = {"topic": "vfdlink/well_pump/set", "payload": '{"setpoint": 5, "run_for": 600}'}
+        await site.hass.services.async_call("mqtt", "publish", command, blocking=True)
+        await site.shows(RUN, "on")
+        shown = site.state(ends)
+        assert datetime.fromisoformat(shown) > datetime.now(UTC)
+        site.line.drives.pop(0)
+        await site.shows(allowed, "unavailable")
+        assert site.state(ends) == shown
 
 
 async def happened(site, kind):
