@@ -6,6 +6,7 @@ import itertools
 import pytest
 
 from tests.vfdbus.bench import MD380, bench, now, requests, until, virtual
+from vfdbus.drive.blocks import plan
 from vfdsim import make_drive
 
 MONITORS, STATE, FAULT = 0x1000, 0x3000, 0x8000
@@ -90,3 +91,10 @@ async def test_a_stop_waits_for_one_exchange_at_most(off, most):
             assert await b.send(run="off") == "ok"
             stop = next(frame for frame in requests(b.wire, asked) if frame.data[1] == 6)
             assert stop.start - asked < most
+
+
+@pytest.mark.parametrize(("latency", "blocks"), [(0, 2), (0.05, 1)])
+@virtual
+async def test_a_slow_gateway_makes_it_worth_reading_across_a_gap(latency, blocks):
+    async with bench(faults={"latency": latency}) as b:
+        assert len(plan([0, 30], 40, overhead=b.line.overhead)) == blocks

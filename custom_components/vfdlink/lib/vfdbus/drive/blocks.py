@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-# Another exchange costs 14 bytes, two gaps and the drive's delay: about as much as ten words.
-_WORTH_BRIDGING = 10
-
 Block = tuple[int, ...]
 """The wanted registers of one read, in order. Those between them are read along."""
 
 
 def plan(
-    wanted: Iterable[int], words: int, alone: Collection[int] = (), cuts: Collection[int] = ()
+    wanted: Iterable[int],
+    words: int,
+    alone: Collection[int] = (),
+    cuts: Collection[int] = (),
+    overhead: int = 10,
 ) -> list[Block]:
     """Group registers into reads of at most `words`.
 
     A register in `alone` shares a read with no other, and no read runs into one in `cuts`.
+    Each read takes as long as `overhead` words, besides its own.
     """
     registers = sorted(set(wanted))
     # best[n] is the cheapest way to read the first n registers.
@@ -33,8 +35,6 @@ def plan(
             ):
                 break
             cost, blocks = best[start]
-            ways.append(
-                (cost + _WORTH_BRIDGING + len(span), [*blocks, tuple(registers[start:end])])
-            )
+            ways.append((cost + overhead + len(span), [*blocks, tuple(registers[start:end])]))
         best.append(min(ways, key=lambda way: way[0]))
     return best[-1][1]

@@ -57,7 +57,7 @@ class Registers:
         alone = self.profile.read_alone.union(self.refused)
         registers = set(wanted)
         registers = registers - self.protocol.carried or set(sorted(registers)[:1])
-        return plan(registers, self.profile.words, alone, self._cuts)
+        return plan(registers, self.profile.words, alone, self._cuts, self.line.overhead)
 
     async def refresh(self, wanted: Iterable[int], terms: Terms) -> None:
         """Read registers anew."""

@@ -20,6 +20,7 @@ from .recovery import Recovery
 from .rtu_link import RtuLink
 from .tcp_link import TcpLink
 
+_EXCHANGE_CHARACTERS = 20  # A request, a reply without its words, and two gaps.
 _LONGEST_GAP_WAIT = 0.4  # A line that babbles is never quiet.
 
 
@@ -72,6 +73,12 @@ class Line:
     def echoes(self) -> bool:
         """Whether the adapter was found to hear its own requests."""
         return self._link.echoes
+
+    @property
+    def overhead(self) -> int:
+        """How many words take as long as an exchange's frames, gaps and delay, on this line."""
+        late = max(self._link.delays.usual, 0) / self.settings.character_time
+        return round((_EXCHANGE_CHARACTERS + late) / 2)
 
     def take_turn(self) -> int:
         """Take a place in the queue, for all the jobs of one poll."""

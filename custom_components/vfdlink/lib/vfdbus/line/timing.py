@@ -15,6 +15,8 @@ class Delays:
     def __init__(self, *, remote: bool) -> None:
         self._samples: deque[float] = deque(maxlen=_SAMPLES)
         self._margin = 0.25 if remote else 0.1
+        self.usual = 0.0
+        """What all but a few replies are late by."""
         self.allowance = 0.15 if remote else 0.08
         """Enough for nearly every reply. A probe, or a waiting stop, waits no longer."""
 
@@ -27,7 +29,7 @@ class Delays:
         """Learn from one reply."""
         self._samples.append(delay)
         # The slowest sixteenth are stragglers: waiting for those would hold up every stop.
-        usual = sorted(self._samples)[-1 - len(self._samples) // 16]
+        usual = self.usual = sorted(self._samples)[-1 - len(self._samples) // 16]
         wanted = min(max(usual * 1.5 + 0.015, _LEAST_ALLOWANCE), _MOST_ALLOWANCE)
         enough_seen = len(self._samples) >= 8
         self.allowance = wanted if enough_seen else max(wanted, self.allowance)
