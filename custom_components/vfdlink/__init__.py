@@ -1,6 +1,7 @@
 """Pump drives on RS-485. The rules for motors are the library's; this only translates."""
 
-from contextlib import AsyncExitStack
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
 
 from homeassistant.const import (
     CONF_ADDRESS,
@@ -20,7 +21,9 @@ from .const import CONF_BAUDRATE, CONF_FORMAT, DOMAIN
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import PLATFORMS, remove_stale_entities
 from .errors import Obstacle, translated
-from .lib.vfdbus import LineSettings, Profile, Pump, PumpOptions, VfdError
+from .last_stop import owes_stop, stop_early, warn_of_lost_stop, withdraw_warning
+from .lib.vfdbus import Drive, Line, LineSettings, Profile, Pump, PumpOptions, VfdError
+from .lib.vfdbus.drive import Memory
 from .lib.vfdbus.line import Port, PortKind
 from .lib.vfdbus.notices import Notice
 from .lines import shared_lines
@@ -40,28 +43,24 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> bool:
     """Set up one drive, without waiting for it: a solar pump is off every night."""
-    catalogue = await load_catalogue(hass)
-    port, profile, options = _read_entry(entry, catalogue)
-    settings = LineSettings(entry.data[CONF_BAUDRATE], entry.data[CONF_FORMAT])
     held = AsyncExitStack()
     entry.async_on_unload(held.aclose)
-
-    try:
-        line = await held.enter_async_context(shared_lines(hass).use(port, settings))
-    except Obstacle as error:
-        raise translated(ConfigEntryNotReady, error.notice) from None
-    if port.kind is PortKind.MODBUS:
-        register_drive(hass, entry, line.port, entry.data[CONF_ADDRESS])
     memory = await held.enter_async_context(MemoryStore(hass, entry))
+    catalogue = await load_catalogue(hass)
+    try:
+        port, profile, options = _read_entry(entry, catalogue)
+        line = await held.enter_async_context(_line(hass, entry, port))
+    except ConfigEntryError, ConfigEntryNotReady:
+        if owes_stop(memory):
+            warn_of_lost_stop(hass, entry)
+        raise
+    withdraw_warning(hass, entry)
+    address = entry.data[CONF_ADDRESS]
+    if port.kind is PortKind.MODBUS:
+        register_drive(hass, entry, line.port, address)
+    held.push_async_callback(memory.flush)  # A shutdown may not wait for the line to close.
     drive = await held.enter_async_context(
-        Pump(
-            line,
-            profile,
-            entry.data[CONF_ADDRESS],
-            name=entry.title,
-            options=options,
-            memory=memory,
-        )
+        Pump(line, profile, address, name=entry.title, options=options, memory=memory)
     )
 
     async def close(_: Event) -> None:
@@ -82,14 +81,50 @@ async def async_setup_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> boo
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> bool:
-    """End a jog, and otherwise leave the pump as it is."""
+    """End a jog. A timed run goes on over a reload, but ends if the drive is disabled."""
+    drive = entry.runtime_data.drive
+    if entry.disabled_by and owes_stop(drive.parts.memory) and not await stop_early(drive):
+        warn_of_lost_stop(hass, entry)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS.values())
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: DriveConfigEntry) -> None:
-    """Forget what was saved about the drive."""
+    """End a timed run, and forget what was saved. Until now this looked like a reload."""
     clear_repairs(hass, entry.entry_id)
-    await MemoryStore(hass, entry).remove()
+    store = MemoryStore(hass, entry)
+    async with store as memory:
+        if owes_stop(memory):
+            stopped = await _stop_once_more(hass, entry, memory)
+            (withdraw_warning if stopped else warn_of_lost_stop)(hass, entry)
+    await store.remove()
+
+
+async def _stop_once_more(hass: HomeAssistant, entry: DriveConfigEntry, memory: Memory) -> bool:
+    # Whoever disabled it may have put another drive in its place since.
+    if entry.disabled_by:
+        return False
+    address = entry.data[CONF_ADDRESS]
+    try:
+        port, profile, options = _read_entry(entry, await load_catalogue(hass))
+        async with (
+            _line(hass, entry, port) as line,
+            Drive(
+                line, profile, address, name=entry.title, options=options, memory=memory
+            ) as drive,
+        ):
+            return await stop_early(drive)
+    except ConfigEntryError, ConfigEntryNotReady:
+        return False
+
+
+@asynccontextmanager
+async def _line(hass: HomeAssistant, entry: DriveConfigEntry, port: Port) -> AsyncIterator[Line]:
+    settings = LineSettings(entry.data[CONF_BAUDRATE], entry.data[CONF_FORMAT])
+    try:
+        async with shared_lines(hass).use(port, settings) as line:
+            yield line
+    except Obstacle as error:
+        raise translated(ConfigEntryNotReady, error.notice) from None
 
 
 def _read_entry(entry: DriveConfigEntry, catalogue: Catalogue) -> tuple[Port, Profile, PumpOptions]:

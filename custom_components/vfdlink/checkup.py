@@ -12,11 +12,15 @@ from .const import DOMAIN
 from .coordinator import DriveConfigEntry
 from .lib.vfdbus.commissioning import Advice, review, review_line
 from .lib.vfdbus.notices import Notice
+from .lib.vfdbus.profiles import Need
 from .wording import Wording, literal
 
 WINDOW = 200
 """The exchanges over which a line's error rate is taken."""
 _WINDOWS = 3  # This many must agree, since a drive that loses power spoils one or two.
+# These have sensors of their own. A lock-out has one too, but its way out needs explaining.
+_SHOWN = ("fault", "dry_run_pause", "dry_run_stopped")
+TIMEOUT = "bus_timeout"
 
 
 @callback
@@ -74,8 +78,7 @@ class Checkup:
 
     def _show_problems(self) -> None:
         prefix = f"{self._entry.entry_id}_problem_"
-        # A fault has a sensor of its own. The others would only show as "Problem".
-        problems = {prefix + c: n for c, n in self._drive.problems.items() if c != "fault"}
+        problems = {prefix + c: n for c, n in self._drive.problems.items() if n.code not in _SHOWN}
         clear_repairs(self._hass, prefix, problems)
         for issue_id, notice in problems.items():
             self._raise(issue_id, "problem", notice, ir.IssueSeverity.ERROR)
@@ -96,7 +99,9 @@ class Checkup:
         if not issue.data:
             return not self._drive.online
         control = control_of(self._hass, self._entry, str(issue.data["topic"]))
-        if self._drive.options.read_only or (control and control.disabled):
+        options = self._drive.options
+        unguarded = issue.data["topic"] == TIMEOUT and not options.stops_the_pump
+        if options.read_only or unguarded or (control and control.disabled):
             return False
         registers, register = self._drive.parts.registers, issue.data["register"]
         known = register is None or register in registers.words or register in registers.refused
@@ -122,7 +127,8 @@ class Checkup:
     def _advise(self, issue_id: str, advice: Advice) -> None:
         drive, topic, fix = self._drive, advice.topic, advice.fix
         if drive.options.read_only or not (fix or topic in ("commands", *drive.settable)):
-            self._raise(issue_id, "advice", advice.notice)
+            unseen = advice.notice.code == "timeout_unknown"
+            self._raise(issue_id, "reminder" if unseen else "advice", advice.notice)
             return
         control = control_of(self._hass, self._entry, "run" if topic == "commands" else topic)
         name = (control and (control.name or control.original_name)) or topic
@@ -138,14 +144,21 @@ class Checkup:
             },
             is_fixable=True,
             severity=ir.IssueSeverity.WARNING,
-            translation_key="setting",
+            translation_key="timeout" if topic == TIMEOUT else "setting",
             translation_placeholders={
                 **self._placeholders(replace(advice.notice, details=details)),
                 "control": name,
                 "parameter": literal(fix.parameter.name if fix else details.get("parameter", "")),
-                "needed": literal(fix.parameter.describe(fix.value)) if fix else "",
+                "needed": literal(self._needed(topic, fix)) if fix else "",
             },
         )
+
+    def _needed(self, topic: str, fix: Need) -> str:
+        """A time-out is counted in tenths, and the keypad shows it in seconds."""
+        if topic != TIMEOUT:
+            return fix.parameter.describe(fix.value)
+        step = self._drive.parts.values.step(self._drive.profile.settings[TIMEOUT])
+        return f"{fix.value * (step or 1):g} s"
 
     def _measure_line(self) -> None:
         record, before = self._drive.line.record, self._counted

@@ -22,7 +22,7 @@ from .lib.vfdbus import Profile, VfdError
 from .lib.vfdbus.commissioning import Progress
 from .lib.vfdbus.line import Port
 from .lib.vfdbus.notices import Notice
-from .moving import forget_drive, is_in_the_way, owes_stop, paused
+from .moving import forget_drive, has_stop_waiting, is_in_the_way, paused
 from .options_flow import DriveOptionsFlow
 from .search import Found, Query, find_drives, misfit, neighbours_on
 from .wording import Wording, literal
@@ -202,7 +202,7 @@ class DriveConfigFlow(ConfigFlow, domain=DOMAIN):
         doubtful = same_drive is None and old != (found.port, found.finding.address)
         # While it is paused, no further stop can be asked for.
         async with paused(self.hass, entry):
-            if doubtful and await owes_stop(self.hass, entry):
+            if doubtful and await has_stop_waiting(self.hass, entry):
                 return self.async_show_menu(
                     step_id="move",
                     menu_options=["same_drive", "other_drive"],

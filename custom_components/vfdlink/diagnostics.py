@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import Mapping
 from typing import Any
 
+from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL, CONF_PORT
 from homeassistant.core import HomeAssistant
@@ -60,9 +61,15 @@ def _drive(drive: Drive, redaction: Redaction) -> dict[str, Any]:
         "updated": drive.updated.isoformat() if drive.updated else None,
         "absence": _notice(drive.absence, redaction) if drive.absence else None,
         "readings": dict(drive.readings),
+        "saved": _saved(drive.parts.memory.saved),
         "problems": [_notice(notice, redaction) for notice in drive.problems.values()],
         "advice": [_notice(each.notice, redaction) for each in advice],
     }
+
+
+def _saved(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the id of the boot, by which two reports could be told to be one computer's."""
+    return async_redact_data(dict(facts), ["boot"])
 
 
 def _line(drive: Drive, redaction: Redaction) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 """The library's notices, as errors that Home Assistant translates."""
 
+from datetime import UTC, datetime, time, timedelta
+
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.translation import async_get_cached_translations
+from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
 from .lib.vfdbus import Result
@@ -67,4 +70,14 @@ def raise_unless_ok(result: Result) -> None:
     if (notice := result.error) is None or notice.code == "replaced":
         return
     kind = ServiceValidationError if notice.code in _ASKED_WRONGLY else HomeAssistantError
-    raise translated(kind, notice)
+    raise translated(kind, _in_local_time(notice))
+
+
+def _in_local_time(notice: Notice) -> Notice:
+    """The library knows no time zone, and names the next allowed start in UTC."""
+    if not (clock := notice.details.get("time", "")).endswith(" UTC"):
+        return notice
+    now = dt_util.utcnow()
+    moment = datetime.combine(now, time.fromisoformat(clock.removesuffix(" UTC")), UTC)
+    moment += timedelta(days=moment < now)
+    return Notice(notice.code, {**notice.details, "time": f"{dt_util.as_local(moment):%H:%M:%S}"})

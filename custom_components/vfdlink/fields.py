@@ -47,7 +47,7 @@ class Dropdown(SelectSelector):
 
 
 def in_seconds(duration: object) -> object:
-    """Convert Home Assistant's own kinds of duration. Numbers and text are the library's to read."""
+    """Convert Home Assistant's own kinds of duration. The library reads numbers and text."""
     if isinstance(duration, Mapping):
         duration = cv.time_period_dict(dict(duration))
     return duration.total_seconds() if isinstance(duration, timedelta) else duration

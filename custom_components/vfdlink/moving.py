@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -11,6 +10,8 @@ from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 
 from .const import CONF_BAUDRATE, CONF_FORMAT
+from .last_stop import PROMISES, owes_stop
+from .lib.vfdbus.drive.memory import RESTORED
 from .search import Query, neighbours_on
 from .storage import MemoryStore
 
@@ -39,17 +40,16 @@ async def paused(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[None]
             entries.async_schedule_reload(entry.entry_id)
 
 
-async def owes_stop(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Whether a paused entry would send a stop as soon as it is loaded."""
+async def has_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Whether a paused entry would send a stop once it is loaded, at once or at a set time."""
     async with MemoryStore(hass, entry) as memory:
-        stop = memory.get("stop")
-    return stop is not None and stop["until"] > time.time()
+        return owes_stop(memory)
 
 
 async def forget_drive(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Drop the stop and the setpoint that a paused entry kept for the drive at its old place."""
+    """Drop the stops and setpoints that a paused entry kept for its old drive. Totals stay."""
     async with MemoryStore(hass, entry) as memory:
-        if memory.get("stop") is not None:
+        if owes_stop(memory):
             _LOGGER.warning("The former drive of %s never got its stop, and may run", entry.title)
-        memory.set("stop", None)
-        memory.set("setpoint", None)
+        for name in (*PROMISES, "run", *RESTORED):
+            memory.set(name, None)

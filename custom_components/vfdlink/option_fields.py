@@ -108,7 +108,7 @@ class _Rows(ObjectSelector):
 
 
 def option_fields(profile: Profile, readings: Mapping[str, Value], wording: Wording) -> list[Field]:
-    """Return every field, in the form's order. A further group of options is one more here."""
+    """Return every field but the guards', in the form's order."""
     return [*_control(profile), *_nameplate(profile), *_encoding(profile, readings, wording)]
 
 
@@ -117,6 +117,7 @@ def _control(profile: Profile) -> Iterator[Field]:
     yield Field("allow_reverse", BooleanSelector(), "reverse" in profile.commands)
     for name in ("min_frequency", "max_frequency"):
         yield Field(name, number_box("Hz"), "setpoint" in profile.numbers)
+    yield Field("pressure_range", number_box("bar"), profile.pid is not None)
 
 
 def _nameplate(profile: Profile) -> Iterator[Field]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import probatio
-from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_PASSWORD
 from homeassistant.core import HomeAssistant
@@ -18,7 +18,7 @@ from homeassistant.helpers.selector import (
     TextSelectorType,
 )
 
-from .checkup import control_of
+from .checkup import TIMEOUT, control_of
 from .const import DOMAIN
 from .coordinator import DriveConfigEntry
 from .errors import worded
@@ -28,15 +28,18 @@ from .lib.vfdbus.notices import Notice
 from .lib.vfdbus.parameters import Keypad
 from .password import Password
 
+_OWN_WARNING = ("commands", "setpoint", "pressure_target")
 _BY_HAND = "stopped_by_hand"
 # In standard Modbus a drive has one refusal for "locked" and "not now".
 _MAY_BE_LOCKED = ("parameters_locked", "parameter_not_now")
 
 
 async def async_create_fix_flow(
-    hass: HomeAssistant, issue_id: str, data: Mapping[str, Any]
+    hass: HomeAssistant, issue_id: str, data: Mapping[str, Any] | None
 ) -> RepairsFlow:
     """Open the dialog of one repair."""
+    if data is None:
+        return ConfirmRepairFlow()
     texts = ir.async_get(hass).issues[DOMAIN, issue_id].translation_placeholders
     return SettingFlow(data["entry_id"], data["topic"], data["register"], texts or {})
 
@@ -57,6 +60,8 @@ class SettingFlow(RepairsFlow):
         """Offer the ways out."""
         if (entry := self._loaded()) is None:
             return self.async_abort(reason="not_loaded")
+        if self._topic == TIMEOUT:  # It blocks nothing that one could do without.
+            return await self.async_step_write()
         ways = [] if self._register is None else [self._writing_step(entry.runtime_data.drive)]
         if control_of(self.hass, entry, self._topic):
             ways.append("unused")
@@ -84,6 +89,7 @@ class SettingFlow(RepairsFlow):
 
     async_step_write_commands = async_step_write
     async_step_write_setpoint = async_step_write
+    async_step_write_pressure_target = async_step_write
     async_step_write_output = async_step_write
 
     async def async_step_unused(self, answers: dict[str, Any] | None = None) -> RepairsFlowResult:
@@ -118,7 +124,7 @@ class SettingFlow(RepairsFlow):
     def _writing_step(self, drive: Drive) -> str:
         if self._topic in drive.profile.outputs:
             return "write_output"
-        return f"write_{self._topic}" if self._topic in ("commands", "setpoint") else "write"
+        return f"write_{self._topic}" if self._topic in _OWN_WARNING else "write"
 
     async def _write(self, drive: Drive, answers: Mapping[str, Any]) -> Notice | None:
         """Return what stood in the way. What has been mended meanwhile is not written."""

@@ -22,13 +22,17 @@ class Wording:
     async def load(cls, hass: HomeAssistant) -> Self:
         """Fetch the strings. English stands in for those that are missing."""
         texts: dict[str, str] = {}
-        for category in ("entity", "exceptions", "selector"):
+        for category in ("entity", "exceptions", "options", "selector"):
             texts |= await async_get_translations(hass, hass.config.language, category, [DOMAIN])
         return cls({key.removeprefix(f"component.{DOMAIN}."): text for key, text in texts.items()})
 
     def option(self, selector: str, option: str, **details: object) -> str:
         """Return the label of an entry in a list."""
         return self._texts[f"selector.{selector}.options.{option}"].format_map(details)
+
+    def field(self, section: str, name: str) -> str:
+        """Return the label of a field in a section of the options."""
+        return self._texts[f"options.step.init.sections.{section}.data.{name}"]
 
     def reading(self, key: str, label: str) -> str:
         """Return a reading's name, or its label if it has no translation."""

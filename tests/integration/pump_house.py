@@ -1,6 +1,7 @@
 """Home Assistant and simulated drives, and what a user does with them."""
 
 import asyncio
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,6 +61,19 @@ class Site:
         path = Path(self.hass.config.path("vfdlink", name))
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, encoding="utf-8")
+
+    def state_file(self, entry: MockConfigEntry) -> Path:
+        return Path(self.hass.config.path(".storage", f"vfdlink.{entry.entry_id}"))
+
+    def saved(self, entry: MockConfigEntry) -> dict[str, Any]:
+        """Return the facts that are on the disk."""
+        return json.loads(self.state_file(entry).read_text())["data"]
+
+    def save(self, entry: MockConfigEntry, **facts: object) -> None:
+        """Leave some facts on the disk, as an earlier process would."""
+        self.state_file(entry).parent.mkdir(exist_ok=True)
+        content = {"version": 1, "data": {"version": 1, **facts}}
+        self.state_file(entry).write_text(json.dumps(content))
 
     def entry(
         self, title: str = "Well pump", options: dict[str, Any] | None = None, **data: Any

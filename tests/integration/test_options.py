@@ -5,15 +5,18 @@ import json
 import pytest
 from homeassistant.helpers import entity_registry as er
 
+from custom_components.vfdlink.guard_fields import guard_sections
 from custom_components.vfdlink.option_fields import option_fields
 from custom_components.vfdlink.wording import Wording
 from scripts.strings import FOLDER
 from tests.integration.pump_house import RUN, SETPOINT, until
 from vfdbus import load_profiles
-from vfdbus.drive.options import OPTIONS
+from vfdbus.pump import DryRun
+from vfdbus.pump.options import OPTIONS
 
 STRINGS = json.loads((FOLDER / "strings.json").read_text())
 COMMON = {"read_only", "allow_reverse", "min_frequency", "max_frequency", "scales"}
+COMMON |= {"guards", "dry_run"}
 PLATE = {"rated_speed", "rated_frequency"}
 
 
@@ -26,14 +29,18 @@ async def test_every_option_of_the_library_has_a_field_and_its_texts(site):
     profile = load_profiles()["sunfar_c320"]
     fields = option_fields(profile, {}, await Wording.load(site.hass))
     texts = STRINGS["options"]["step"]["init"]
-    assert {field.name for field in fields} == set(OPTIONS)
-    assert set(texts["data"]) == set(texts["data_description"]) == set(OPTIONS)
+    sections = {name: {f.name for f in part} for name, part in guard_sections(profile).items()}
+    plain = {field.name for field in fields}
+    assert plain | sections["guards"] | {"dry_run"} == set(OPTIONS)
+    assert sections["dry_run"] == set(DryRun.__annotations__)
+    for names, part in [(plain, texts), *((sections[n], texts["sections"][n]) for n in sections)]:
+        assert set(part["data"]) == set(part["data_description"]) == names
 
 
 @pytest.mark.parametrize(
     ("model", "extra"),
     [
-        ("inovance_md380", PLATE),
+        ("inovance_md380", PLATE | {"pressure_range"}),
         ("guide_hf630n", set()),
         ("generic_d00", PLATE | {"monitors"}),
         ("sunfar_c320", PLATE | {"monitors", "binary"}),
@@ -124,3 +131,37 @@ async def test_what_the_library_refuses_is_explained_and_kept(site, answers, fie
 
 async def test_a_model_that_is_gone(site):
     assert (await site.options(site.entry(model="gone")))["reason"] == "model_missing"
+
+
+async def test_guards_are_stored_as_the_bridge_has_them_and_stay_until_cleared(site):
+    entry = await site.add()
+    guards = {"max_run_time": {"hours": 25, "minutes": 30, "seconds": 0}, "stop_on_exit": True}
+    dry_run = {"below_current": 5.5, "retry_after": {"minutes": 20}, "retries": 2.0}
+    unset = {"min_rest_time": {"hours": 0, "minutes": 0, "seconds": 0}}
+    await site.options(entry, guards=guards | unset, dry_run=dry_run)
+    form = await site.options(entry)
+    assert suggested({"data_schema": form["data_schema"].schema["guards"].schema}) == guards
+    await site.options(entry, read_only=False)
+    assert json.loads(json.dumps(dict(entry.options))) == {
+        "max_run_time": 91800,
+        "stop_on_exit": True,
+        "dry_run": {"below_current": 5.5, "retry_after": 1200, "retries": 2},
+    }
+    assert site.state("binary_sensor.well_pump_dry_run") == "off"
+    await site.options(entry, guards={"stop_on_exit": False}, dry_run={"retries": 2})
+    assert (entry.options, site.state("binary_sensor.well_pump_dry_run")) == ({}, None)
+
+
+async def test_a_wrong_guard_is_named_by_its_label(site):
+    entry = site.entry()
+    flows = site.hass.config_entries.options
+    form = await flows.async_init(entry.entry_id)
+    for section, answers, reason in [
+        ("guards", {"max_starts_per_hour": 0}, "Most starts in an hour: 0 is"),
+        ("dry_run", {"retries": 2}, "Dry-run current: The protection is off"),
+        ("dry_run", {"below_current": 2, "no_load_current": 3}, "under “Dry-run current”"),
+    ]:
+        form = await flows.async_configure(form["flow_id"], {section: answers})
+        assert form["errors"] == {section: "bad_value"}
+        assert reason in form["description_placeholders"]["reason"]
+    assert entry.options == {}

@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
+from tests.integration.acting import act
 from tests.integration.pump_house import BAUDRATE, RUN, until
 from vfdsim import serve_modbus_tcp, serve_pty, serve_socket
 
@@ -144,6 +145,19 @@ async def test_a_waiting_stop_goes_along_only_if_the_user_says_so(site, choice, 
     other = choice == "other_drive"
     assert (site.pump.run_command, len(site.pump.writes) == writes) == (other, other)
     assert ("never got its stop" in caplog.text) == other
+
+
+async def test_a_timer_stays_with_the_old_drive_and_the_totals_with_the_entry(site):
+    other = site.connect("inovance_md380", 7)
+    entry = await site.add()
+    await act(site, "run_for", duration=600, frequency=40)
+    await site.shows("sensor.well_pump_starts", "1")
+    menu = await reconfigure(site, entry, address=7)
+    assert (await site.answer(menu, next_step_id="other_drive"))["reason"] == DONE
+    await site.hass.async_block_till_done()
+    await site.shows("sensor.well_pump_starts", "1")
+    assert not {"timer", "setpoint"} & site.saved(entry).keys()
+    assert not other.writes
 
 
 async def test_a_model_that_is_gone(site):

@@ -6,6 +6,7 @@ from custom_components.vfdlink import jitter
 from tests.integration.pump_house import RUN, until
 
 CURRENT, DC_VOLTAGE = "sensor.well_pump_current", "sensor.well_pump_dc_voltage"
+ENERGY = "sensor.well_pump_energy"
 
 
 @pytest.fixture
@@ -65,3 +66,16 @@ async def test_nothing_waits_when_the_pump_trips_or_goes(site, steady):
     assert (site.state(RUN), site.state(DC_VOLTAGE)) == ("off", "541.0")
     site.pump.power_off()
     await site.shows(DC_VOLTAGE, "unavailable")
+
+
+async def test_a_total_waits_while_it_grows_and_is_exact_at_the_stop(site, steady, monkeypatch):
+    totals = "custom_components.vfdlink.lib.vfdbus.pump.totals"
+    monkeypatch.setattr(f"{totals}._SHOWN_EVERY", 0)
+    monkeypatch.setattr("custom_components.vfdlink.lib.vfdbus.pump.total._HOUR", 1)
+    drive = site.hass.config_entries.async_entries("vfdlink")[0].runtime_data.drive
+    before = site.state(ENERGY)
+    await until(lambda: drive.readings["energy"] > float(before))
+    assert site.state(ENERGY) == before
+    await site.call("turn_off", RUN)
+    await site.shows(RUN, "off")
+    assert float(site.state(ENERGY)) == drive.readings["energy"] > float(before)

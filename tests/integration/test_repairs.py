@@ -277,3 +277,51 @@ async def test_a_noisy_line_has_one_repair_until_it_is_sound(site):
     assert repairs(site)
     await windows(0)
     assert not repairs(site)
+
+
+async def test_a_guard_asks_for_the_drives_own_time_out_of_60_seconds(site):
+    entry = await site.add(options={"max_run_time": 3600})
+    await until(lambda: "advice_bus_timeout_Pd-04" in repairs(site))
+    step = await dialog(site)
+    text = TEXTS["timeout"]["fix_flow"]["step"][step["step_id"]]["description"]
+    text = text.format_map(step["description_placeholders"])
+    assert "whenever Home Assistant or the cable is down for 60 s" in text
+    assert not site.pump.writes
+    assert (await answer(site, step))["type"] == "create_entry"
+    site.pump.power_off()
+    site.pump.power_on()
+    assert site.pump.get("Pd-04") == 600  # in tenths of a second
+    await polls(entry)
+    assert not repairs(site)
+
+
+async def test_advice_on_guards_that_no_write_can_follow(site):
+    site.connect("generic_d00", 3)
+    site.pump.set("Pd-04", 600)
+    await site.add(options={"dry_run": {"below_current": 5}})
+    await site.add("Pond pump", options={"stop_on_exit": True}, address=3, model="generic_d00")
+    await until(lambda: len(repairs(site)) == 2)
+    assert {name: (i.translation_key, i.is_fixable) for name, i in repairs(site).items()} == {
+        "advice_load_loss_P9-63": ("advice", False),
+        "advice_bus_timeout_timeout_unknown": ("reminder", False),
+    }
+
+
+async def test_handing_the_speed_to_the_pid_warns_of_a_missing_sensor(site):
+    site.pump.set("PA-00", 5)
+    await site.add(options={"pressure_range": 10})
+    await until(lambda: repairs(site))
+    step = await dialog(site, "write_pressure_target")
+    assert "Without a working sensor" in shown(step)
+    await answer(site, step)
+    assert site.pump.get("P0-03") == 8
+
+
+async def test_a_stop_that_a_broken_entry_cannot_send_is_a_repair_until_confirmed(site):
+    entry = site.entry(model="gone")
+    site.save(entry, halt="dry_run")
+    await site.hass.config_entries.async_setup(entry.entry_id)
+    assert [issue.translation_key for issue in repairs(site).values()] == ["lost_stop"]
+    await site.hass.config_entries.async_remove(entry.entry_id)
+    await answer(site, await dialog(site))
+    assert not repairs(site)

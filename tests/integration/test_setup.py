@@ -53,7 +53,7 @@ async def test_an_entry_that_cannot_work_says_why(site, details, reason):
     assert reason in entry.reason
 
 
-async def test_the_setpoint_outlasts_a_power_cut_and_goes_with_the_entry(site, hass_storage):
+async def test_the_setpoint_outlasts_a_power_cut_and_goes_with_the_entry(site):
     entries, entry = site.hass.config_entries, await site.add()
     await site.call("set_value", SETPOINT, value=33)
     await entries.async_unload(entry.entry_id)
@@ -64,14 +64,4 @@ async def test_the_setpoint_outlasts_a_power_cut_and_goes_with_the_entry(site, h
     await site.call("turn_on", RUN)
     assert site.pump.setpoint == 33
     await entries.async_remove(entry.entry_id)
-    assert f"vfdlink.{entry.entry_id}" not in hass_storage
-
-
-@pytest.mark.parametrize(("version", "data"), [(1, {"setpoint": "x"}), (99, {"version": 1})])
-async def test_a_bad_store_does_not_keep_the_drive_away(site, hass_storage, caplog, version, data):
-    entry = site.entry()
-    key = f"vfdlink.{entry.entry_id}"
-    hass_storage[key] = {"key": key, "version": version, "minor_version": 1, "data": data}
-    await site.load(entry)
-    await site.shows(RUN, "off")
-    assert "of Well pump are lost" in caplog.text
+    assert not site.state_file(entry).exists()

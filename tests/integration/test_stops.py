@@ -14,12 +14,7 @@ from tests.integration.pump_house import PROBLEM, RUN, STOP, until
 JOG = "button.well_pump_jog"
 
 
-def saved(entry, **facts):
-    key = f"vfdlink.{entry.entry_id}"
-    return {key: {"key": key, "version": 1, "minor_version": 1, "data": {"version": 1, **facts}}}
-
-
-async def test_the_stop_button_works_offline_and_its_stop_outlasts_a_reload(site, hass_storage):
+async def test_the_stop_button_works_offline_and_its_stop_outlasts_a_reload(site):
     entry = await site.add_running()
     site.line.faults.drop_requests = 1
     await site.shows(RUN, "unavailable")
@@ -27,7 +22,7 @@ async def test_the_stop_button_works_offline_and_its_stop_outlasts_a_reload(site
     assert [state.entity_id for state in states if state.state != "unavailable"] == [STOP]
     with pytest.raises(HomeAssistantError, match="motor may be running"):
         await site.call("press", STOP)
-    assert hass_storage[f"vfdlink.{entry.entry_id}"]["data"]["stop"]["kind"] == "stop"
+    assert site.saved(entry)["stop"]["kind"] == "stop"
     await site.hass.config_entries.async_reload(entry.entry_id)
     assert site.pump.run_command
     site.line.faults.drop_requests = 0
@@ -54,10 +49,10 @@ async def test_turning_an_unavailable_switch_off_stops_the_pump(site, hass_read_
     site.line.faults.drop_replies = 0
 
 
-async def test_an_undelivered_stop_is_a_problem_while_the_drive_is_offline(site, hass_storage):
+async def test_an_undelivered_stop_is_a_problem_while_the_drive_is_offline(site):
     site.pump.power_off()
     entry = site.entry()
-    hass_storage.update(saved(entry, stop={"kind": "stop", "until": time.time() - 1}))
+    site.save(entry, stop={"kind": "stop", "until": time.time() - 1})
     await site.load(entry)
     assert (site.state(RUN), site.state(PROBLEM)) == ("unavailable", "on")
     issues = ir.async_get(site.hass).issues
