@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from vfdbus import LineSettings
-from vfdbus.drive.options import OPTIONS
 from vfdbus.errors import ConfigError
+from vfdbus.pump.options import OPTIONS
 from vfdlink.config import effective, load_config
 
 EXAMPLE = Path(__file__).parents[2] / "examples/one-pump.yaml"

@@ -21,7 +21,7 @@ from vfdlink.cli import main
 
 def hanging(real):
     def call(name, *arguments, **options):
-        if "hanging" in str(name):
+        if os.path.basename(str(name)).startswith("hanging"):
             threading.Event().wait()
         return real(name, *arguments, **options)
     return call
