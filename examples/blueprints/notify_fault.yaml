@@ -1,0 +1,90 @@
+blueprint:
+  name: Notify on a pump's fault
+  description: >-
+    Tells you when a drive trips, when a guard acts and, if you want, when the drive no longer
+    answers. It never starts, stops or resets anything.
+  domain: automation
+  homeassistant:
+    min_version: 2026.10.0
+  input:
+    state:
+      name: State
+      description: The drive's State sensor.
+      selector:
+        entity:
+          filter: {integration: vfdlink, domain: sensor, device_class: enum}
+    events:
+      name: Events
+      description: The same drive's Fault and Protection events.
+      selector:
+        entity:
+          multiple: true
+          filter: {integration: vfdlink, domain: event}
+    tell_offline:
+      name: Tell me when the drive does not answer
+      description: Turn this off for a drive that is often without power.
+      default: true
+      selector:
+        boolean:
+    offline_for:
+      name: After
+      description: For how long it must be silent.
+      default: {minutes: 2}
+      selector:
+        duration:
+    notify:
+      name: How to tell you
+      description: >-
+        For your phone, put its notify action here, with {{ title }} and {{ message }} as the texts.
+      default:
+        - action: persistent_notification.create
+          data: {title: "{{ title }}", message: "{{ message }}"}
+      selector:
+        action:
+
+mode: parallel
+max: 100
+
+triggers:
+  - id: event
+    trigger: state
+    entity_id: !input events
+    not_from: unavailable  # A reload shows the last event again.
+    not_to: [unavailable, unknown]
+  - id: offline
+    trigger: state
+    entity_id: !input state
+    to: unavailable
+    for: !input offline_for
+  # What already stands at a restart is no event and no change.
+  - id: restart
+    trigger: homeassistant
+    event: start
+
+variables:
+  state: !input state
+  tell_offline: !input tell_offline
+  title: "{{ device_name(state) or state }}"
+
+actions:
+  - if: "{{ trigger.id == 'restart' }}"
+    then:
+      - wait_template: "{{ has_value(state) }}"
+        timeout: !input offline_for
+  - variables:
+      message: >-
+        {% if trigger.id == 'event' %}
+          {% set event = trigger.to_state.attributes if trigger.from_state and trigger.to_state %}
+          {% if not event or event.event_type in ['fault_cleared', 'timed_run_ended'] %}
+          {% elif event.event_type == 'fault' %}
+            The drive has tripped: {{ event.message }} (code {{ event.code }}).
+          {% else %}
+            {{ event.get('message', event.event_type) }}
+          {% endif %}
+        {% elif is_state(state, 'fault') %}
+          The drive has a fault.
+        {% elif tell_offline and not has_value(state) %}
+          The drive does not answer. If the pump is running, no guard can stop it.
+        {% endif %}
+  - condition: "{{ message != '' }}"
+  - sequence: !input notify
