@@ -1,10 +1,11 @@
 # Two pumps, in built-in cards only. Paste this into a new dashboard's raw configuration editor,
 # replace well_pump and booster_pump with your drives' names, and delete what you do not need.
+# A guard's tiles appear only where that guard is set.
 views:
   - title: Pumps
     path: pumps
     type: sections
-    max_columns: 2
+    max_columns: 3
     sections:
       - type: grid
         cards:
@@ -31,6 +32,26 @@ views:
               perform_action: button.press
               target: {entity_id: button.well_pump_stop}
           - type: tile
+            entity: switch.well_pump_run
+            name: Run 10 min
+            icon: mdi:timer-play-outline
+            color: green
+            hide_state: true
+            icon_tap_action: {action: none}
+            tap_action:
+              action: perform-action
+              perform_action: vfdlink.run_for
+              target: {entity_id: switch.well_pump_run}
+              data: {duration: {minutes: 10}}
+              confirmation: {text: "Run the well pump for 10 minutes?"}
+          - type: tile
+            entity: sensor.well_pump_runs_until
+            name: Stops
+            visibility:
+              - condition: state
+                entity: sensor.well_pump_runs_until
+                state_not: [unknown, unavailable]
+          - type: tile
             entity: number.well_pump_frequency_setpoint
             name: Frequency setpoint
             grid_options: {columns: full}
@@ -41,6 +62,20 @@ views:
           - {type: tile, entity: sensor.well_pump_power, name: Power}
           - {type: tile, entity: switch.well_pump_relay_1, name: Relay 1}
           - {type: tile, entity: switch.well_pump_relay_2, name: Relay 2}
+          - type: tile
+            entity: binary_sensor.well_pump_dry_run
+            name: Dry run
+            color: red
+            visibility:
+              - {condition: state, entity: binary_sensor.well_pump_dry_run, state: ["on", "off"]}
+          - type: tile
+            entity: sensor.well_pump_next_retry
+            name: Next retry
+            color: orange
+            visibility:
+              - condition: state
+                entity: sensor.well_pump_next_retry
+                state_not: [unknown, unavailable]
           - type: tile
             entity: sensor.well_pump_fault
             name: Fault
@@ -56,14 +91,23 @@ views:
               - {condition: state, entity: sensor.well_pump_state, state: fault}
           - type: tile
             entity: button.well_pump_reset_fault
-            name: Remove the cause first
+            name: Fix the cause
             color: orange
             hide_state: true
             grid_options: {columns: full}
             features_position: inline
             features: [{type: button, action_name: Reset fault}]
             visibility:
-              - {condition: state, entity: sensor.well_pump_state, state: fault}
+              - condition: or
+                conditions:
+                  - {condition: state, entity: sensor.well_pump_state, state: fault}
+                  - {condition: state, entity: binary_sensor.well_pump_dry_run, state: "on"}
+          - type: glance
+            show_icon: false
+            entities:
+              - {entity: sensor.well_pump_energy, name: Energy}
+              - {entity: sensor.well_pump_run_hours, name: Run hours}
+              - {entity: sensor.well_pump_starts, name: Starts}
 
       - type: grid
         cards:
@@ -90,6 +134,26 @@ views:
               perform_action: button.press
               target: {entity_id: button.booster_pump_stop}
           - type: tile
+            entity: switch.booster_pump_run
+            name: Run 10 min
+            icon: mdi:timer-play-outline
+            color: green
+            hide_state: true
+            icon_tap_action: {action: none}
+            tap_action:
+              action: perform-action
+              perform_action: vfdlink.run_for
+              target: {entity_id: switch.booster_pump_run}
+              data: {duration: {minutes: 10}}
+              confirmation: {text: "Run the booster pump for 10 minutes?"}
+          - type: tile
+            entity: sensor.booster_pump_runs_until
+            name: Stops
+            visibility:
+              - condition: state
+                entity: sensor.booster_pump_runs_until
+                state_not: [unknown, unavailable]
+          - type: tile
             entity: number.booster_pump_frequency_setpoint
             name: Frequency setpoint
             grid_options: {columns: full}
@@ -100,6 +164,20 @@ views:
           - {type: tile, entity: sensor.booster_pump_power, name: Power}
           - {type: tile, entity: switch.booster_pump_relay_1, name: Relay 1}
           - {type: tile, entity: switch.booster_pump_relay_2, name: Relay 2}
+          - type: tile
+            entity: binary_sensor.booster_pump_dry_run
+            name: Dry run
+            color: red
+            visibility:
+              - {condition: state, entity: binary_sensor.booster_pump_dry_run, state: ["on", "off"]}
+          - type: tile
+            entity: sensor.booster_pump_next_retry
+            name: Next retry
+            color: orange
+            visibility:
+              - condition: state
+                entity: sensor.booster_pump_next_retry
+                state_not: [unknown, unavailable]
           - type: tile
             entity: sensor.booster_pump_fault
             name: Fault
@@ -115,11 +193,20 @@ views:
               - {condition: state, entity: sensor.booster_pump_state, state: fault}
           - type: tile
             entity: button.booster_pump_reset_fault
-            name: Remove the cause first
+            name: Fix the cause
             color: orange
             hide_state: true
             grid_options: {columns: full}
             features_position: inline
             features: [{type: button, action_name: Reset fault}]
             visibility:
-              - {condition: state, entity: sensor.booster_pump_state, state: fault}
+              - condition: or
+                conditions:
+                  - {condition: state, entity: sensor.booster_pump_state, state: fault}
+                  - {condition: state, entity: binary_sensor.booster_pump_dry_run, state: "on"}
+          - type: glance
+            show_icon: false
+            entities:
+              - {entity: sensor.booster_pump_energy, name: Energy}
+              - {entity: sensor.booster_pump_run_hours, name: Run hours}
+              - {entity: sensor.booster_pump_starts, name: Starts}

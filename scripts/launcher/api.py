@@ -9,6 +9,7 @@ import aiohttp
 
 _POLL = 0.1
 _FLOWS = "/api/config/config_entries/flow"
+_OPTIONS = "/api/config/config_entries/options/flow"
 
 
 class ApiError(Exception):
@@ -84,6 +85,13 @@ class Api:
                 await self.request("DELETE", path)
             raise ApiError(f"The {domain} flow made no entry: {step}")
         return step
+
+    async def set_options(self, entry_id: str, /, **answers: object) -> None:
+        """Submit an entry's one form of options."""
+        step = await self.post(_OPTIONS, handler=entry_id)
+        step = await self.post(f"{_OPTIONS}/{step['flow_id']}", **answers)
+        if step["type"] != "create_entry":
+            raise ApiError(f"The options were not taken: {step}")
 
     async def repairs(self) -> list[str]:
         """Return the repair notices that the user would see, as `domain.issue_id`."""

@@ -4,16 +4,18 @@ import argparse
 import asyncio
 import signal
 import sys
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 
 from scripts.launcher import ApiError, HomeAssistant, StartFailed
 from scripts.launcher.ports import LOOPBACK, free_port
+from vfdlink.cli.pump_house import BACKSTOPS
 from vfdsim import SimLine, make_drive, serve_socket
 from vfdsim.console import perform
 
 from .bridge import run_bridge
-from .furnishing import PUMPS, discover, furnish
+from .furnishing import PUMPS, discover, furnish, guard
 from .keyboard import on_typed_line
+from .mishaps import on_pressed
 
 _READY = """
 Home Assistant:  {url}
@@ -21,24 +23,34 @@ MQTT broker:     {host}:{mqtt_port}, where the bridge serves a second line under
 
 Home Assistant's simulated pumps are {pumps}.
 The bridge's two are under Settings, Devices & services, MQTT.
+Start the well pump, then type `dry 1` to see its dry-run guard work, and `wet 1` for water.
 Type `trip 1 11` for a fault, `off 1` and `on 1` for a power cut, or `help`. Ctrl-C ends the demo.
 """
 
 
 async def _show(port: int, mqtt_port: int) -> None:
     drives = [make_drive(pump.model, pump.address) for pump in PUMPS]
+
+    def carry_out(text: str) -> None:
+        print(perform(drives, text))
+
     print("Starting Home Assistant, the bridge and the simulated pumps.", file=sys.stderr)
     async with (
         await serve_socket(SimLine(drives)) as gateway,
         run_bridge(mqtt_port) as bridge,
         HomeAssistant(port=port) as hass,
+        AsyncExitStack() as later,
     ):
         await furnish(hass.api, gateway.url)
+        for text in BACKSTOPS:  # Only now, since nothing polled the drive before.
+            perform(drives, text)
+        await guard(hass.api)
         await bridge.listening()
+        await later.enter_async_context(on_pressed(mqtt_port, carry_out))
         await discover(hass.api, mqtt_port)
         pumps = " and ".join(f"{pump.address} ({pump.name})" for pump in PUMPS)
         print(_READY.format(url=hass.url, host=LOOPBACK, mqtt_port=mqtt_port, pumps=pumps))
-        on_typed_line(lambda text: print(perform(drives, text)))
+        on_typed_line(carry_out)
         ends = [asyncio.create_task(part.wait()) for part in (hass, bridge)]
         await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
         name, log = ("Home Assistant", hass.log) if ends[0].done() else ("The bridge", bridge.log)

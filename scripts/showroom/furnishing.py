@@ -7,6 +7,9 @@ import yaml
 from scripts.launcher import Api
 from scripts.launcher.ports import LOOPBACK
 from scripts.provision.cache import CLONE
+from vfdlink.cli.pump_house import DRY_RUN, MAX_RUN_TIME
+
+from . import mishaps
 
 _DASHBOARD = "pump-house"
 
@@ -35,11 +38,23 @@ async def furnish(api: Api, port: str) -> None:
             "number.set_value", entity_id=f"number.{prefix}_frequency_setpoint", value=pump.setpoint
         )
     config = yaml.safe_load((CLONE / "examples/dashboard.yaml").read_text(encoding="utf-8"))
+    config["views"][0]["sections"].insert(1, mishaps.section())
     await api.command(
         "lovelace/dashboards/create", url_path=_DASHBOARD, title="Pump house", icon="mdi:pump"
     )
     await api.command("lovelace/config/save", url_path=_DASHBOARD, config=config)
     await api.command("frontend/set_system_data", key="core", value={"default_panel": _DASHBOARD})
+
+
+async def guard(api: Api) -> None:
+    """Give the well pump the guards that the bridge's has."""
+    entries = await api.get("/api/config/config_entries/entry?domain=vfdlink")
+    (well,) = (entry["entry_id"] for entry in entries if entry["title"] == PUMPS[0].name)
+    waits = {name: {"seconds": DRY_RUN[name]} for name in ("after", "retry_after")}
+    await api.set_options(
+        well, guards={"max_run_time": {"seconds": MAX_RUN_TIME}}, dry_run=DRY_RUN | waits
+    )
+    await api.wait_for_state("binary_sensor.well_pump_dry_run", "off")
 
 
 async def discover(api: Api, mqtt_port: int) -> None:

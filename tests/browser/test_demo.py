@@ -54,19 +54,34 @@ async def test_the_demo(page, tmp_path):
         await bridge_is_online(int(mqtt_port))
 
         await page.goto(url)
-        await tile("Run").locator("hui-card-features").click()
+        await tile("Run 10 min").click()
+        await page.locator("dialog-box").get_by_role("button", name="OK").click()
+        await expect(tile("Stops")).to_contain_text(re.compile("(9|10) minutes"))
         await expect(tile("Frequency")).to_contain_text("40.00 Hz")
         await expect(tile("Speed")).to_contain_text("2,320 rpm")
         await expect(page.locator("hui-error-card, hui-warning")).to_have_count(0)
         await page.screenshot(path=tmp_path / "dashboard.png", animations="disabled")
+        issues = await page.evaluate(
+            "document.querySelector('home-assistant').hass.callWS({type: 'repairs/list_issues'})"
+        )
+        assert [issue for issue in issues["issues"] if not issue["ignored"]] == []
+
+        await page.get_by_text("Empty the well", exact=True).click()
+        await expect(tile("Dry run")).to_contain_text("Problem")
+        await expect(tile("Next retry")).to_be_visible()
+        await expect(tile("Run")).to_contain_text("Off")
+        await page.get_by_text("Refill the well", exact=True).click()
+        await printed(demo, r"Hz$")
 
         demo.stdin.write(b"trip 1 11\n")
         demo.stdin.close()
         await printed(demo, "fault 11")
         await expect(tile("Fault")).to_contain_text("Motor overloaded")
-        await page.screenshot(path=tmp_path / "fault.png", animations="disabled")
+        await page.set_viewport_size({"width": 390, "height": 1500})
+        await page.screenshot(path=tmp_path / "phone.png", animations="disabled")
         await tile("Reset fault").locator("ha-control-button").click()
         await expect(tile("Fault")).to_contain_text("No fault")
+        await expect(tile("Dry run")).to_contain_text("OK")
 
         await tile("Run").locator("hui-card-features").click()
         await expect(tile("Frequency")).to_contain_text("40.00 Hz")
