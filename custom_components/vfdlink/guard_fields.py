@@ -16,6 +16,15 @@ DRY_RUN = "dry_run"
 
 
 @dataclass(frozen=True)
+class Limit(Field):
+    """A number that turns its guard off at zero, as a duration does."""
+
+    @override
+    def option(self, answer: Any) -> Any:
+        return answer or None
+
+
+@dataclass(frozen=True)
 class Duration(Field):
     """Stored in seconds. Zero is how a form shows none."""
 
@@ -39,11 +48,11 @@ def guard_sections(profile: Profile) -> Mapping[str, Sequence[Field]]:
         GUARDS: [
             Duration("max_run_time", DurationSelector(), stops),
             Duration("min_rest_time", DurationSelector(), starts),
-            Field("max_starts_per_hour", number_box(), starts),
+            Limit("max_starts_per_hour", number_box(), starts),
             Field("stop_on_exit", BooleanSelector(), stops),
         ],
         DRY_RUN: [
-            Field("below_current", number_box("A"), dry),
+            Limit("below_current", number_box("A"), dry),
             Duration("after", DurationSelector(), dry),
             Duration("retry_after", DurationSelector(), dry and starts),
             Field("retries", number_box(), dry and starts),

@@ -23,6 +23,7 @@ async def is_in_the_way(hass: HomeAssistant, entry: ConfigEntry, query: Query) -
     present = (entry.data[CONF_PORT], entry.data[CONF_BAUDRATE], entry.data[CONF_FORMAT])
     if present == (query.port.url, query.baudrate, query.format):
         return False
+    await _at_rest(entry)
     users = (await neighbours_on(hass, query.port)).entries
     return [user for user in users if user.state is ConfigEntryState.LOADED] == [entry]
 
@@ -31,6 +32,7 @@ async def is_in_the_way(hass: HomeAssistant, entry: ConfigEntry, query: Query) -
 async def paused(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[None]:
     """Unload an entry, and load it again with the data that it has by then, whatever happens."""
     entries = hass.config_entries
+    await _at_rest(entry)
     try:
         # A dialog that closes meanwhile must not leave the entry half unloaded.
         await asyncio.shield(hass.async_create_task(entries.async_unload(entry.entry_id)))
@@ -38,6 +40,12 @@ async def paused(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[None]
     finally:
         if entries.async_get_entry(entry.entry_id) and not hass.is_stopping:
             entries.async_schedule_reload(entry.entry_id)
+
+
+async def _at_rest(entry: ConfigEntry) -> None:
+    """Wait for the reload that ended an earlier pause. Until then it cannot be unloaded."""
+    async with entry.setup_lock:
+        pass
 
 
 async def has_stop_waiting(hass: HomeAssistant, entry: ConfigEntry) -> bool:

@@ -62,9 +62,10 @@ class DriveOptionsFlow(OptionsFlowWithReload):
             for name, group in sections.items()
             if group.fields
         }
+        schema = probatio.Schema(folded | plain.schema.schema)
         return self.async_show_form(
             step_id="init",
-            data_schema=self.add_suggested_values_to_schema(plain.schema.extend(folded), shown),
+            data_schema=self.add_suggested_values_to_schema(schema, shown),
             errors=errors,
             description_placeholders=details,
         )

@@ -60,13 +60,13 @@ class SettingFlow(RepairsFlow):
         """Offer the ways out."""
         if (entry := self._loaded()) is None:
             return self.async_abort(reason="not_loaded")
-        if self._topic == TIMEOUT:  # It blocks nothing that one could do without.
-            return await self.async_step_write()
         ways = [] if self._register is None else [self._writing_step(entry.runtime_data.drive)]
         if control_of(self.hass, entry, self._topic):
             ways.append("unused")
+        # A time-out blocks nothing, and a repair with a dialog has no Ignore button of its own.
+        ways.append("ignore" if self._topic == TIMEOUT else "read_only")
         return self.async_show_menu(
-            step_id="init", menu_options=[*ways, "read_only"], description_placeholders=self._texts
+            step_id="init", menu_options=ways, description_placeholders=self._texts
         )
 
     async def async_step_write(self, answers: dict[str, Any] | None = None) -> RepairsFlowResult:
@@ -103,6 +103,11 @@ class SettingFlow(RepairsFlow):
                 control.entity_id, disabled_by=er.RegistryEntryDisabler.USER
             )
         return self.async_create_entry(data={})
+
+    async def async_step_ignore(self, _: object = None) -> RepairsFlowResult:
+        """Leave the drive as it is, and ask no more."""
+        ir.async_ignore_issue(self.hass, DOMAIN, self.issue_id, True)
+        return self.async_abort(reason="ignored")
 
     async def async_step_read_only(
         self, answers: dict[str, Any] | None = None

@@ -92,8 +92,8 @@ class TotalSensor(DriveSensor):
 def _kind(feature: Feature) -> type[DriveSensor]:
     if feature.device_class == SensorDeviceClass.TIMESTAMP:
         return TimeSensor
-    if feature.key.counter:
-        return TotalSensor if feature.unit else DriveSensor
+    if feature.key.counter and feature.unit:
+        return TotalSensor
     return AnalogSensor if feature.analog else DriveSensor
 
 

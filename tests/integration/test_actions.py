@@ -47,7 +47,7 @@ async def test_every_action_is_described_before_any_drive_is_added(hass):
     for name, action in ACTIONS.items():
         fields = {str(field) for field in action.fields}
         assert fields == described[name]["fields"].keys()
-        assert fields == strings["services"][name]["fields"].keys()
+        assert fields == strings["services"][name].get("fields", {}).keys()
 
 
 async def test_a_start_sets_its_frequency_first_and_answers(site):

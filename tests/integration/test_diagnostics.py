@@ -32,7 +32,7 @@ async def test_a_working_drive(site, download):
     drive, line = found["drive"], found["line"]
     assert (drive["profile"], drive["readings"]["fault_code"]) == ("inovance_md380", 11)
     assert drive["problems"][0]["message"].startswith("The drive has fault 11")
-    assert [advice["code"] for advice in drive["advice"]] == ["timeout_off"]
+    assert [advice["code"] for advice in drive["advice"]] == ["timeout_off", "load_loss_off"]
     assert drive["saved"]["cycles"] == {"starts": 0, "turning": False}
     assert (found["words"]["0xF00A"], "0x1006" in found["refused"]) == (5000, True)
     assert line["counters"]["replies"] > 10

@@ -21,6 +21,7 @@ async def test_the_entities_of_a_well_pump(site):
     plain = (None, None, None)
     assert shown == {
         "binary_sensor.well_pump_problem": ("problem", None, None),
+        "button.well_pump_learn_dry_run_current": plain,
         "button.well_pump_reset_fault": plain,
         "button.well_pump_stop": plain,
         "event.well_pump_fault": plain,
@@ -37,7 +38,11 @@ async def test_the_entities_of_a_well_pump(site):
         "sensor.well_pump_second_last_fault": ("enum", None, None),
         "sensor.well_pump_third_last_fault": ("enum", None, None),
         "sensor.well_pump_power": ("power", "kW", "measurement"),
+        "sensor.well_pump_proposed_dry_run_current": ("current", "A", "measurement"),
+        "sensor.well_pump_run_hours": ("duration", "h", "total_increasing"),
+        "sensor.well_pump_runs_until": ("timestamp", None, None),
         "sensor.well_pump_speed": (None, "rpm", "measurement"),
+        "sensor.well_pump_starts": (None, None, "total_increasing"),
         "sensor.well_pump_state": ("enum", None, None),
         "sensor.well_pump_temperature": ("temperature", "°C", "measurement"),
         "sensor.well_pump_torque": (None, "%", "measurement"),

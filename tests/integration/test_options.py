@@ -137,7 +137,7 @@ async def test_guards_are_stored_as_the_bridge_has_them_and_stay_until_cleared(s
     entry = await site.add()
     guards = {"max_run_time": {"hours": 25, "minutes": 30, "seconds": 0}, "stop_on_exit": True}
     dry_run = {"below_current": 5.5, "retry_after": {"minutes": 20}, "retries": 2.0}
-    unset = {"min_rest_time": {"hours": 0, "minutes": 0, "seconds": 0}}
+    unset = {"min_rest_time": {"hours": 0, "minutes": 0, "seconds": 0}, "max_starts_per_hour": 0}
     await site.options(entry, guards=guards | unset, dry_run=dry_run)
     form = await site.options(entry)
     assert suggested({"data_schema": form["data_schema"].schema["guards"].schema}) == guards
@@ -157,7 +157,7 @@ async def test_a_wrong_guard_is_named_by_its_label(site):
     flows = site.hass.config_entries.options
     form = await flows.async_init(entry.entry_id)
     for section, answers, reason in [
-        ("guards", {"max_starts_per_hour": 0}, "Most starts in an hour: 0 is"),
+        ("guards", {"max_starts_per_hour": 999}, "Most starts in an hour: 999 is"),
         ("dry_run", {"retries": 2}, "Dry-run current: The protection is off"),
         ("dry_run", {"below_current": 2, "no_load_current": 3}, "under “Dry-run current”"),
     ]:

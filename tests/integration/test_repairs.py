@@ -282,7 +282,9 @@ async def test_a_noisy_line_has_one_repair_until_it_is_sound(site):
 async def test_a_guard_asks_for_the_drives_own_time_out_of_60_seconds(site):
     entry = await site.add(options={"max_run_time": 3600})
     await until(lambda: "advice_bus_timeout_Pd-04" in repairs(site))
-    step = await dialog(site)
+    assert (await dialog(site, "ignore"))["reason"] == "ignored"
+    assert repairs(site)["advice_bus_timeout_Pd-04"].dismissed_version
+    step = await dialog(site, "write")
     text = TEXTS["timeout"]["fix_flow"]["step"][step["step_id"]]["description"]
     text = text.format_map(step["description_placeholders"])
     assert "whenever Home Assistant or the cable is down for 60 s" in text
