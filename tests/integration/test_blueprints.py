@@ -139,7 +139,11 @@ async def farm(site, monkeypatch, caplog):
     )
     site.line.settings = LineSettings.parse(FAST, "8N2")
     site.wire("inovance_md380", "inovance_md380")
-    yield Farm(site)
+    yield (farm := Farm(site))
+    # This ends the commands under way. The plugin fails a run that is turned off during one.
+    for entry_id in farm.entry_ids:
+        await site.hass.config_entries.async_unload(entry_id)
+    await farm.settle()
     if site.state("automation.test"):
         await site.call("turn_off", "automation.test")
     logged = [r.getMessage() for r in caplog.get_records("call") if r.levelno >= logging.WARNING]
