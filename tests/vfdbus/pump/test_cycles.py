@@ -77,3 +77,14 @@ async def test_a_gap_in_a_run_is_no_start():
         await h.kill()
         await h.launch()
         assert h["starts"] == 1
+
+
+@pytest.mark.parametrize("limit", [{"min_rest_time": 60}, {"max_starts_per_hour": 1}])
+@virtual
+async def test_a_start_that_trips_at_once_counts(limit):
+    async with house(**limit) as h:
+        h.wire.on_request = lambda _: h.sim.run_command and h.sim.trip(2)
+        assert await h.send(setpoint=40, run="on") == "failed fault"
+        assert await h.send(command="reset") == "ok"
+        assert await h.send(run="on") in ("rejected resting", "rejected too_many_starts")
+        assert h["starts"] == 1

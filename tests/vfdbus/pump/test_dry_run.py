@@ -207,10 +207,10 @@ async def test_a_retry_keeps_the_rest_and_the_direction():
 async def test_a_retry_that_is_refused_locks_out():
     async with house(dry_run=RETRYING) as h:
         await run_dry(h)
-        h.sim.trip(9)
+        h.sim.set("P0-02", 0)
         await until(lambda: "dry_run_retry_cancelled" in h.happened, 70)
-        assert "fault 9" in h.events[-1].details["message"]
-        h.sim.keypad_reset()
+        assert "P0-02" in h.events[-1].details["message"]
+        h.sim.set("P0-02", 2)
         assert await h.send(run="on") == "rejected dry_run_locked"
 
 
@@ -277,3 +277,93 @@ async def test_a_large_motors_nameplate_counts_in_tenths():
 def test_options_that_cannot_work(model, options, message):
     with pytest.raises(vol.Invalid, match=message):
         PumpOptions.parse(options, load_profiles()[model])
+
+
+@pytest.mark.parametrize("guard", [GUARD, RETRYING], ids=["locked", "paused"])
+@virtual
+async def test_a_pump_that_is_started_by_hand_after_a_dry_run_is_still_guarded(guard):
+    async with house(dry_run=guard) as h:
+        await run_dry(h)
+        await asyncio.sleep(2)
+        h.sim.keypad_start()
+        assert await h.told_to_stop(20) > 10
+        details = h.events[-1].details
+        assert (details["retry_after"], details["locked"]) == (None, guard is GUARD)
+
+
+@virtual
+async def test_a_reset_while_it_slows_down_is_not_followed_by_the_same_dry_run():
+    async with house(keypad={"P0-18": 200}, dry_run=GUARD) as h:
+        await h.run()
+        h.sim.load = DRY
+        await until(lambda: h["dry_run"])
+        await asyncio.sleep(2)
+        assert await h.send(command="reset") == "ok"
+        assert (h["dry_run"], h.happened) == (False, ["dry_run"])
+
+
+@virtual
+async def test_water_alone_ends_no_lock_out_of_a_pump_that_obeys():
+    async with house(dry_run=GUARD) as h:
+        await run_dry(h)
+        await asyncio.sleep(2)
+        h.sim.load = 1
+        h.sim.keypad_start()
+        await asyncio.sleep(20)
+        assert await h.send(run="on") == "rejected dry_run_locked"
+
+
+@pytest.mark.parametrize("how", ["run by hand", "fault", "ignored stop", "suspended"])
+@virtual
+async def test_no_retry_comes_after_somebody_may_have_been_at_the_pump(how):
+    async with house(dry_run=RETRYING | {"retry_after": 30}) as h:
+        h.sim.ignore_stops = how == "ignored stop"
+        await h.run()
+        h.sim.load = DRY
+        await until(lambda: h["dry_run"])
+        await asyncio.sleep(35 if h.sim.ignore_stops else 5)
+        if how == "run by hand":
+            h.sim.keypad_start()
+        elif how == "fault":
+            h.sim.trip(15)
+        elif how == "suspended":
+            h.clock.booted_at -= 3600
+        await asyncio.sleep(3)
+        h.sim.keypad_stop()
+        h.sim.keypad_reset()
+        await asyncio.sleep(35)
+        assert h.sim.writes.count(RUN) == 1
+        assert "dry_run_retry_cancelled" in h.happened
+
+
+@virtual
+async def test_a_retry_that_is_not_acknowledged_leaves_no_locked_pump_running():
+    async with house(dry_run=RETRYING | {"retry_after": 10}) as h:
+        await run_dry(h)
+        h.sim.load = 1
+        h.wire.on_request = lambda d: setattr(h.wire.faults, "drop_replies", d[1::4] == b"\6\1")
+        await until(lambda: "dry_run_retry_cancelled" in h.happened)
+        await asyncio.sleep(1)
+        assert (h.sim.writes.count(RUN), h.sim.run_command) == (2, False)
+
+
+@virtual
+async def test_a_retry_that_is_said_to_be_cancelled_starts_nothing():
+    async with house(dry_run=RETRYING | {"retry_after": 10}) as h:
+        await run_dry(h)
+        await until(lambda: h["retry_at"] is None)
+        await asyncio.sleep(0.01)
+        await h.send(command="reset")
+        assert h.sim.run_command != ("dry_run_retry_cancelled" in h.happened)
+
+
+@pytest.mark.parametrize(("every", "swing", "steps"), [(5, 2, 4), (1.1, 0, 14)])
+@virtual
+async def test_a_setpoint_that_follows_the_sun_does_not_blind_the_guard(every, swing, steps):
+    async with house(dry_run=GUARD) as h:
+        await h.run(45)
+        h.sim.load = DRY
+        for step in range(steps):
+            await h.send(setpoint=45 - swing * (step % 2))
+            await asyncio.sleep(every)
+        assert h.happened == ["dry_run"]

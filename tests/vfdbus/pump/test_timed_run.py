@@ -297,3 +297,67 @@ async def test_polls_stay_inside_the_drives_own_time_out():
         await h.kill()
         await asyncio.sleep(4)
         assert h.sim.fault == 16
+
+
+@pytest.mark.parametrize("unread", ["fault", "sleep"])
+@virtual
+async def test_a_lost_reply_does_not_make_a_pause_look_like_the_end_of_a_run(unread):
+    async with house(keypad=ASLEEP if unread == "sleep" else None) as h:
+        await h.send(setpoint=20, run_for=60)
+        await asyncio.sleep(10)
+        lost = b"\x03\x80\x00" if unread == "fault" else b"\x03\xf8"
+        h.wire.on_request = lambda d: setattr(h.wire.faults, "drop_replies", d[1:].startswith(lost))
+        if unread == "fault":
+            h.sim.trip(9)
+        else:
+            await h.kill()
+            await h.launch()
+        await asyncio.sleep(15)
+        assert (h["running"], h["run_until"] is None) == (False, False)
+
+
+@virtual
+async def test_a_stop_beside_a_reset_ends_the_timer_only_once_it_is_delivered():
+    async with house() as h:
+        await h.send(setpoint=40, run_for=800)
+        h.wire.faults.drop_requests = 1
+        await h.send(run="off", command="reset")
+        assert "timer" in h.memory.saved
+
+
+@pytest.mark.parametrize("how", ["exit", "resumed"])
+@virtual
+async def test_a_timed_run_that_we_stopped_does_not_end_a_later_run(how):
+    async with house("guide_hf630n", stop_on_exit=True) as h:
+        await h.run(run_for=60)
+        if how == "resumed":
+            h.wire.faults.drop_requests = 1
+            await h.send(run="off")
+        await h.end(exiting=how == "exit")
+        h.wire.faults.drop_requests = 0
+        await h.launch()
+        await until(lambda: h["running"] is False)
+        await h.run()
+        assert h["run_until"] is None
+
+
+@virtual
+async def test_a_stop_that_is_ignored_and_starts_that_change_nothing_spare_the_disk():
+    async with house(max_run_time=60) as h:
+        await h.run()
+        h.sim.ignore_stops, saves = True, h.saves
+        for step in range(40):
+            await h.send(setpoint=40 + step % 2, run="on")
+        await asyncio.sleep(120)
+        assert h.sim.writes.count(STOP) > 10
+        assert h.saves - saves < 15
+
+
+@virtual
+async def test_more_starts_do_not_renew_the_cap_while_the_state_is_unreadable():
+    async with house(max_run_time=30) as h:
+        await h.run()
+        h.sim.forced[0x3000] = 0xFFFF
+        await asyncio.sleep(20)
+        await h.send(run="on")
+        assert await h.told_to_stop() < 10

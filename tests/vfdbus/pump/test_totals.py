@@ -156,3 +156,36 @@ async def test_a_damaged_fact_is_reported_and_spares_the_others():
         await until(lambda: h["running"] is False)
         assert await h.send(command="reset") == "ok"
         assert (h.pump.problems, json.loads(h.disk)["later"]) == ({}, [1])
+
+
+@pytest.mark.parametrize("first", ["zero", "lost"])
+@virtual
+async def test_a_total_that_began_without_the_counter_does_not_leap_to_it(first):
+    async with house() as h:
+        await h.end()
+        h.disk, h.sim.energy = None, 1234
+        if first == "zero":
+            h.sim.forced[COUNTER] = 0
+        else:
+            h.wire.on_request = lambda d: setattr(h.wire.faults, "drop_replies", d[2] == 0xF7)
+        await h.launch()
+        shown = h["energy"]
+        h.sim.forced.clear()
+        h.wire.on_request, h.wire.faults.drop_replies = None, 0
+        await asyncio.sleep(15)
+        await h.kill()
+        await h.launch()
+        assert h["energy"] == shown
+
+
+@virtual
+async def test_a_counter_that_is_cleared_after_a_long_rest_is_no_wrap():
+    async with metered(60_000) as h:
+        await h.run()
+        await asyncio.sleep(1100)
+        await h.stop()
+        h.clock.booted_at -= 90 * 86_400
+        await asyncio.sleep(30)
+        h.sim.energy = 1
+        await asyncio.sleep(30)
+    assert h.leap < 0.05

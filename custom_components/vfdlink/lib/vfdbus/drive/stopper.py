@@ -99,7 +99,9 @@ class Stopper:
             self._parts.memory.set("stop", None)
             self._parts.bulletin.alarm("stop_given_up")
 
-    def order(self, kind: str = "stop", within: float = GIVE_UP_AFTER) -> asyncio.Task[Result]:
+    def order(
+        self, kind: str = "stop", within: float = GIVE_UP_AFTER, *, save: bool = True
+    ) -> asyncio.Task[Result]:
         """Have a stop delivered. The task ends when that is done, or given up."""
         loop = asyncio.get_running_loop()
         self.started, self.stopped = False, True
@@ -114,13 +116,15 @@ class Stopper:
         stop.until = loop.time() + within
         stop.kind = max(kind, stop.kind, key=STOPS.index)
         stop.alarm.ring()
-        self._owe(stop.kind, within)
+        self._settled.clear()
+        if save:
+            self._owe(stop.kind, within)
         return task
 
-    def demand(self) -> asyncio.Task[Result]:
+    def demand(self, *, save: bool = True) -> asyncio.Task[Result]:
         """Order a stop that also cancels every start that waits, for a guard."""
         self.orders += 1
-        return self.order()
+        return self.order(save=save)
 
     def stop(self, kind: str) -> Awaitable[Result]:
         """Order a stop now. Awaiting it says, within a few seconds, how it stands."""

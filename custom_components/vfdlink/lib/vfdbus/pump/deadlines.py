@@ -12,10 +12,11 @@ from ..drive.parts import Parts
 from ..drive.stopper import Stopper
 from ..errors import Rejected
 from .clock import Clock, spoken
-from .sight import stands_since
+from .sight import read_at, stands_since
 from .stopwatch import Stopwatch
 
 _SLOW_START = 10.0  # A drive may first magnetise or brake the motor, and read as stopped meanwhile.
+_STANDS_FOR = 3.0  # State and fault are read one after the other, and either reply may be lost.
 
 
 class Deadlines:
@@ -29,6 +30,7 @@ class Deadlines:
         self._run = Stopwatch(parts.memory, clock, "run")
         self._before: tuple[dict[str, Any] | None, dict[str, Any] | None] | None = None
         self._started_at = -math.inf
+        self._idle_since = math.inf
         self._called_off = False
         self._new_run = False
         self._seen = False
@@ -68,7 +70,7 @@ class Deadlines:
             self._run.start()
         self._new_run = new_run
         memory, notice = self._parts.memory, self._parts.bulletin.notice
-        if command.run_for is None and not self._cap:
+        if command.run_for is None and self._before == (self._timer.state, self._run.state):
             return
         try:
             async with asyncio.timeout(2):
@@ -99,6 +101,12 @@ class Deadlines:
         if self._before is not None:
             (self._timer.state, self._run.state), self._before = self._before, None
 
+    def close(self) -> None:
+        """Leave the next process no end for a run that we have stopped."""
+        memory = self._parts.memory
+        if self._stop_delivered() and not (memory.get("stop") or memory.get("halt")):
+            self._timer.state = None
+
     def look(self, *, resumes: bool) -> str | None:
         """Return the deadline that has passed, once. `resumes`: a guard will restart this run."""
         parts = self._parts
@@ -116,12 +124,12 @@ class Deadlines:
 
     def _follow_the_motor(self, resumes: bool) -> None:
         parts, stopper = self._parts, self._stopper
-        delivered = not stopper.outstanding and "stop_given_up" not in parts.bulletin.problems
+        delivered, idle = self._stop_delivered(), self._stays_idle()
         if self._called_off and delivered:
             self._timer.state = None
         if stands_since(parts, self._started_at + (0 if stopper.stopped else _SLOW_START)):
             self._run.state = None
-            if self.timer_left > 0 and not resumes and self._stays_stopped():
+            if self.timer_left > 0 and not resumes and (delivered or idle):
                 self._timer.state = None
             self._called_off &= self.timed
         elif self._cap is None:
@@ -131,8 +139,23 @@ class Deadlines:
         self._timer.note_progress()
         self._run.note_progress()
 
-    def _stays_stopped(self) -> bool:
+    def _stop_delivered(self) -> bool:
+        given_up = "stop_given_up" in self._parts.bulletin.problems
+        return self._stopper.stopped and not self._stopper.outstanding and not given_up
+
+    def _stays_idle(self) -> bool:
         """Otherwise the drive may wake, or reset its own fault, with the run command standing."""
-        values, profile = self._parts.values, self._parts.profile
-        known = values.reading("state") == "stopped" and not values.number("fault_code")
-        return known and not values.may_sleep() and not profile.run_is_level
+        parts, values = self._parts, self._parts.values
+        if not self.timed or values.reading("state") != "stopped" or not self._holds_no_start():
+            self._idle_since = math.inf
+            return False
+        self._idle_since = min(self._idle_since, asyncio.get_running_loop().time())
+        keys = {"state", "fault_code"} & parts.profile.readings.keys()
+        return all(read_at(parts, key) > self._idle_since + _STANDS_FOR for key in keys)
+
+    def _holds_no_start(self) -> bool:
+        parts, registers = self._parts, self._parts.registers
+        unread = parts.behind("fault_code", "sleep_frequency") - registers.words.keys()
+        if unread - registers.refused.keys() or parts.profile.run_is_level:
+            return False
+        return not parts.values.number("fault_code") and not parts.values.may_sleep()

@@ -21,6 +21,7 @@ from .options import DryRun
 _LOGGER = logging.getLogger(__name__)
 
 _RECOVERED_AFTER = 3600.0
+_LATEST_RETRY = 60.0  # Any later than it was shown, the computer has been suspended.
 _SAVED = section({"retries": integer(0, 1000)}, {"state": choice(("stopped", "locked"))})
 
 Send = Callable[[Mapping[str, object]], Awaitable[Result]]
@@ -70,7 +71,8 @@ class DryRunGuard:
 
     def reset(self) -> None:
         """End a lock-out, and begin to count anew."""
-        self.cancel()
+        if self._restart is None:  # Only a stop can call back a start that is being sent.
+            self.cancel()
         self._save(None, 0)
 
     def cancel(self) -> None:
@@ -92,34 +94,57 @@ class DryRunGuard:
         after which the pump may not be started. `direction` is the present run's, if it matters.
         """
         self.dryness.observe()
-        flagged = "state" in self._facts
-        if not flagged and self.dryness.dry_for(self._guard.after):
-            self._ran_dry(wanted, run_left, direction)
-        elif flagged and not self.resumes and self.dryness.healthy_for(self._guard.after):
-            # It turns although we stopped it, so it is run by its own switches, and has water.
-            self._save(None, self._facts["retries"])
-            if self._halt.reason == "dry_run":
-                self._halt.withdraw()
-        elif self.dryness.healthy_for(_RECOVERED_AFTER):
-            self._save(None, 0)
+        state, after = self._facts.get("state"), self._guard.after
+        if self.dryness.dry_for(after):
+            if state is None or self._halt.reason is None:
+                self._ran_dry(wanted and state is None, run_left, direction)
+        elif state is None:
+            if self.dryness.healthy_for(_RECOVERED_AFTER):
+                self._save(None, 0)
+        elif not self.resumes and self.dryness.healthy_for(after):
+            self._has_water(state)
         if self._retry_at is None:
             return
-        # Whoever cut the drive's power may have their hands in the pump when it returns.
-        if not self._parts.presence.online:
+        now = self._clock.uptime()
+        if self._disturbed() or now > self._retry_at + _LATEST_RETRY:
             self.cancel()
         elif rest > (self.retry_in or 0):
-            self._retry_at = self._clock.uptime() + rest
-        elif self.retry_in == 0 and self._halt.reason is None:
+            self._retry_at = now + rest
+        elif self.retry_in == 0 and self._halt.reason is not None:
+            self._retry_at = now + (self._guard.retry_after or 0)
+        elif self.retry_in == 0:
             self._retry_at = None
             self._restart = asyncio.create_task(self._retry(), name="dry-run retry")
 
+    @property
+    def _obeys(self) -> bool:
+        parts = self._parts
+        return self._halt.possible and not parts.values.unmet(parts.profile.command_needs)
+
+    def _disturbed(self) -> bool:
+        """Whoever cut the power, tripped the drive or ran it may have their hands in the pump."""
+        parts, values = self._parts, self._parts.values
+        if not parts.presence.online or "still_running" in parts.bulletin.problems:
+            return True
+        tripped = values.number("fault_code") or values.reading("state") == "fault"
+        return bool(tripped or (values.running() and self._halt.reason is None))
+
+    def _has_water(self, state: str) -> None:
+        """It turns although we stopped it. One that is run by its own switches takes no reset."""
+        if self._obeys and (state == "locked" or self._halt.reason is not None):
+            return
+        self._save(None, self._facts["retries"])
+        if self._halt.reason == "dry_run":
+            self._halt.withdraw()
+
     def _ran_dry(self, wanted: bool, run_left: float, direction: str | None) -> None:
         parts, guard, retries = self._parts, self._guard, self._facts["retries"]
-        pause = guard.retry_after if retries < guard.retries else None
-        obeys = self._halt.possible and not parts.values.unmet(parts.profile.command_needs)
-        if pause is not None and pause < run_left and wanted and obeys:
+        spent = retries >= guard.retries or self._facts.get("state") == "locked"
+        pause = None if spent else guard.retry_after
+        if pause is not None and pause < run_left and wanted and self._obeys:
             self._retry_at = self._clock.uptime() + pause
             self._direction = {"direction": direction} if direction else {}
+        self.dryness.forget()
         self._save("locked" if pause is None else "stopped", retries)
         self._halt.order("dry_run")
         _LOGGER.error("%s", self.problem)
@@ -141,6 +166,8 @@ class DryRunGuard:
             self._tell("dry_run_retry", count=retries, most=self._guard.retries)
         else:
             self._save("locked", retries)
+            if result.status is not Status.REJECTED:  # The motor may be running all the same.
+                self._halt.order("dry_run")
             self._tell("dry_run_retry_cancelled", "dry_run_retry_failed", reason=result.error)
         self._parts.publish()
 

@@ -13,6 +13,7 @@ _LOOK_BACK = 0.9
 _JITTER = 0.5  # Hz a second
 _SLOWEST_RAMP = 0.05  # Hz a second, told from jitter only where the setpoint is known.
 _AT_SETPOINT = 1.0
+_ARRIVED = 0.1
 _SAGGED = 0.5
 
 
@@ -23,7 +24,7 @@ class Dryness:
         self._parts = parts
         self._curve = curve
         self._past: deque[tuple[float, float]] = deque()
-        self._last_step = 0.0
+        self._steps: deque[float] = deque(maxlen=4)  # Each command brings a poll forward.
         self._low = False
         self._seconds = 0.0
         self._readings = 0
@@ -39,6 +40,10 @@ class Dryness:
         """Tell whether the current has been high enough for so long."""
         return not self._low and self._lasts(seconds)
 
+    def forget(self) -> None:
+        """Count from now on."""
+        self._seconds, self._readings = 0.0, 0
+
     def observe(self) -> None:
         """Take in the drive's values, if they are new."""
         parts = self._parts
@@ -47,24 +52,28 @@ class Dryness:
         self.threshold = self._curve.threshold(abs(frequency or 0)) if running else None
         if self.threshold is None or current is None or frequency is None:
             self._past.clear()
-            self._seconds, self._readings, self._last_step = 0.0, 0, 0.0
+            self._steps.clear()
+            self.forget()
             return
         now, frequency = read_at(parts, "current"), abs(frequency)
         if self._past and now <= self._past[-1][0]:
             return
         step = now - self._past[-1][0] if self._past else 0.0
         self._past.append((now, frequency))
-        low = current < self.threshold
+        low, steady = current < self.threshold, self._steady()
+        setpoint = parts.values.number("setpoint")
+        if setpoint is not None and abs(frequency - abs(setpoint)) <= _ARRIVED:
+            self._from_frequency = frequency
         # A motor that is let down slowly draws little current too.
-        if low != self._low or (low and frequency < self._from_frequency - _SAGGED):
+        if low != self._low or (low and steady and frequency < self._from_frequency - _SAGGED):
             self._low, self._seconds, self._readings = low, 0.0, 0
-        if self._steady():
+        if steady:
             if self._readings:
-                self._seconds += min(step, 1.5 * self._last_step)
+                self._seconds += min(step, 1.5 * max(self._steps))
             else:
                 self._from_frequency = frequency
             self._readings += 1
-        self._last_step = step
+        self._steps.append(step)
 
     def _lasts(self, seconds: float) -> bool:
         return self._readings >= _LEAST_READINGS and self._seconds >= seconds

@@ -48,6 +48,7 @@ class Guards(Supervisor):
         self._dry = DryRunGuard(parts, clock, dry_run, halt, send) if dry_run else None
         self._times = {key: ShownTime(clock) for key in self._waits()}
         self._powerless: Notice | None = None
+        self._starts_before: int | None = None
         if self._dry is None:
             parts.memory.set("dry_run", None)
 
@@ -107,6 +108,10 @@ class Guards(Supervisor):
         if self._dry is not None:
             self._dry.close()
 
+    def closed(self) -> None:
+        """Note that the last stop has had its chance."""
+        self._deadlines.close()
+
     def stop_for_exit(self) -> None:
         """Stop the motor, unless its drive went offline while it stood."""
         presence = self._parts.presence
@@ -128,9 +133,9 @@ class Guards(Supervisor):
     async def admit(self, command: Command, plan: Plan, terms: Terms) -> None:
         if not command.start and command.jog is None:
             return
-        running = self._parts.values.running()
-        self._cycles.observe(running)
-        new_run = not running or self._stopper.stopping or self._halt.reason is not None
+        self._cycles.observe(self._parts.values.running())
+        stopping = self._stopper.stopping or self._halt.reason is not None
+        new_run = stopping or not self._cycles.turning
         if self._dry is not None:
             self._dry.check()
         if new_run:
@@ -143,6 +148,7 @@ class Guards(Supervisor):
         if not command.start and command.jog is None:
             return
         self._halt.withdraw()
+        self._starts_before = None if self._cycles.turning else self._cycles.starts
         self._deadlines.starting(command)
         self._parts.memory.damaged = False
         if self._dry is not None:
@@ -152,6 +158,18 @@ class Guards(Supervisor):
 
     def ended(self) -> None:
         self._deadlines.undo()
+        before, self._starts_before = self._starts_before, None
+        if before == self._cycles.starts and self._cut_short():
+            self._cycles.observe(True)
+            self._cycles.observe(False)
+
+    def _cut_short(self) -> bool:
+        """Tell whether a trip or a stop has ended our start before the motor was seen to turn."""
+        values = self._parts.values
+        if values.running() is not False or values.unmet(self._parts.profile.command_needs):
+            return False
+        tripped = values.number("fault_code") or values.reading("state") == "fault"
+        return bool(tripped or self._stopper.stopped)
 
     def _waits(self) -> dict[str, float | None]:
         standing = self._options.limits_starts and not self._parts.values.running()

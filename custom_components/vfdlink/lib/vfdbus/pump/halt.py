@@ -74,4 +74,5 @@ class Halt:
         self._sent_at = asyncio.get_running_loop().time()
         if self.possible and self._parts.presence.fits is not False:
             _LOGGER.debug("Stopping %s for %s", self._parts.bulletin.name, self.reason)
-            self._delivery = self._stopper.demand()
+            # The reason is on the disk already. To save each repeat would wear that out.
+            self._delivery = self._stopper.demand(save=False)

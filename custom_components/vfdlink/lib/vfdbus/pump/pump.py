@@ -114,6 +114,7 @@ class Pump(Drive):
             if pending is not None:
                 pending.cancel()
         await super().close()
+        self._guards.closed()
 
     async def _learn(self) -> Result:
         if self._closed:

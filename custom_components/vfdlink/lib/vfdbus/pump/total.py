@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ..text.schema import number, section
@@ -63,6 +64,11 @@ class Total:
         """Note that the total may have grown unseen."""
         self._missed = self._just_back = True
 
+    def show(self) -> float:
+        """Return the value to show. From then on, it is too late to begin at the drive's count."""
+        self._new = False
+        return math.floor(self.value * 1000) / 1000
+
     def compare(self, counter: float, step: float, *, awake: bool) -> None:
         """Take in the drive's counter, which wraps after 16 bits and may be 0 while it wakes."""
         new, just_back = self._new, self._just_back
@@ -75,6 +81,7 @@ class Total:
             return
         if counter == anchor["counter"]:
             self._doubted_since = None
+            self._anchor = anchor | {"at": self._clock.now()}  # A watched rest hides no gain.
         if counter in (0, anchor["counter"]):
             return
         gain = (counter - anchor["counter"]) % (0x10000 * step)

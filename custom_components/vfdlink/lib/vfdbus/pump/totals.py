@@ -25,6 +25,7 @@ class Totals:
         self._rates: dict[str, float | None] = dict.fromkeys(_COUNTERS)
         self._read_at = self._shown_at = -math.inf
         self._running: bool | None = None
+        self._observed = False
         self._counting: set[str] = set()
         self.readings: dict[str, Value] = {}
 
@@ -45,18 +46,19 @@ class Totals:
             elif not watched or (self._running and running):
                 total.miss()
             self._compare(total, _COUNTERS[key], awake=bool(running))
-        changed, self._running = running != self._running, running
+        changed = running != self._running or not self._observed
+        self._running, self._observed = running, True
         if changed or any(total.outruns_the_saved for total in self._totals.values()):
             self.save(final=not running)
         if changed or not running or now - self._shown_at >= _SHOWN_EVERY:
             self._shown_at = now
-            self.readings |= {key: math.floor(t.value * 1000) / 1000 for key, t in self._all()}
+            self.readings |= {key: total.show() for key, total in self._all()}
 
     def save(self, *, final: bool) -> None:
         """Save the totals: exactly if they are final for now, and otherwise ahead."""
         for key, total in self._all():
             total.reserve(0 if final else self._rates[key] or 0)
-            if total.value or self._running:
+            if self._observed:
                 self._parts.memory.set(key, total.saved)
 
     def _all(self) -> list[tuple[str, Total]]:
