@@ -39,7 +39,8 @@ def _owed(history: History) -> Iterator[tuple[str, Moment, float]]:
     for write in history.writes:
         if write.act in JOGS and write.after and write.order:
             seconds = float(str(write.order.values["jog"]))
-            yield "the jog's end", write.sent, write.sent.time + seconds
+            early = [o.asked.time for o in history.orders if o.stop and o.asked > write.sent]
+            yield "the jog's end", write.sent, min([write.sent.time + seconds, *early])
 
 
 def _given_up_at(history: History, due: float) -> float:

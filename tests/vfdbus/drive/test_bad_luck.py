@@ -135,3 +135,26 @@ async def test_no_request_runs_into_a_reply_whose_place_a_slow_echo_took():
         b.wire.faults.echo = True
         await b.send(run="off")
         assert all(frame.gap_ok and not frame.collided for frame in b.wire.log)
+
+
+@virtual
+async def test_stops_for_many_drives_that_are_off_leave_the_others_their_polls():
+    sims = [make_drive(MD380, address + 1) for address in range(31)]
+    async with bench(*sims) as b:
+        for sim in sims[1:]:
+            sim.power_off()
+        await asyncio.gather(*(drive.command({"run": "off"}) for drive in b.drives[1:]))
+        await asyncio.sleep(60)
+        b.sim.trip(11)
+        await until(lambda: b["fault_code"] == 11, 20)
+
+
+@virtual
+async def test_a_stop_is_sent_again_if_the_drive_obeys_only_since_then():
+    async with bench() as b:
+        await b.run_at(40)
+        b.sim.set("P0-02", 0)
+        assert await b.send(run="off") == "failed ignored"
+        b.wire.on_request = lambda _: len(b.sim.writes) > 1 and b.sim.set("P0-02", 2)
+        assert await b.send(run="off") == "ok"
+        assert not b.sim.run_command

@@ -28,6 +28,7 @@ class Terms:
     tries: int = 1
     """How often a read is sent to a drive that stays silent."""
     wish: int = 0
+    repeated: bool = False
 
 
 class Registers:
@@ -97,6 +98,7 @@ class Registers:
             terms.expires,
             terms.turn,
             terms.probe,
+            terms.repeated,
             permit,
             terms.wish,
         )

@@ -233,12 +233,12 @@ class Stopper:
         while loop.time() < stop.until and (fitted or presence.fits is not False):
             fitted |= bool(presence.fits)
             tries += 1
-            echoed = self._parts.registers.line.echoes
-            if await self._send(stop):
+            echoed, deaf = self._parts.registers.line.echoes, self._ignores_us()
+            if await self._send(stop, repeated=tries > 1 and stop.serves == self.orders):
                 self._clear()
                 if stop.serves < self.orders:  # The motor may have been started by hand since.
                     self._repeat(stop)
-                return await self._confirm(stop, echoed)
+                return await self._confirm(stop, echoed, deaf or self._ignores_us())
             await stop.alarm.sleep_until(
                 loop.time() + (_BETWEEN_TRIES if tries >= _QUICK_TRIES else 0.05)
             )
@@ -252,7 +252,10 @@ class Stopper:
         self.order(stop.kind)
         stop.successor = self._pending
 
-    async def _send(self, stop: _Stop) -> bool:
+    def _ignores_us(self) -> bool:
+        return self._parts.values.unmet(self._parts.profile.command_needs) is not None
+
+    async def _send(self, stop: _Stop, *, repeated: bool) -> bool:
         parts, kind, answered = self._parts, stop.kind, True
 
         def permit() -> None:
@@ -265,7 +268,8 @@ class Stopper:
             if parts.presence.fits is None:
                 await parts.presence.confirm(Terms(Priority.COMMAND, probe=True))
             stop.serves = self.orders
-            terms = Terms(Priority.STOP, probe=parts.presence.absence is not None, wish=stop.serves)
+            probe = parts.presence.absence is not None
+            terms = Terms(Priority.STOP, probe=probe, wish=stop.serves, repeated=repeated)
             for step in self.steps(kind):
                 try:
                     await parts.registers.write(step.register, step.value, terms, permit)
@@ -276,7 +280,7 @@ class Stopper:
             return False
         return answered and kind == stop.kind
 
-    async def _confirm(self, stop: _Stop, echoed: bool) -> Result:
+    async def _confirm(self, stop: _Stop, echoed: bool, deaf: bool) -> Result:
         """The stop is acknowledged. Find out whether the drive is set up to obey it."""
         parts, now, starts = self._parts, asyncio.get_running_loop().time(), self._starts
         notice = parts.bulletin.notice
@@ -293,8 +297,10 @@ class Stopper:
             slowing = bool(unmet and unmet.need.parameter.assumed and await self._slows(terms))
         except VfdError:
             read = False
-        # What we took for the acknowledgement may have been our own echo.
-        if (doubted := parts.registers.line.echoes and not echoed) and starts == self._starts:
+        # What we took for the acknowledgement may have been our own echo. And a drive that obeys
+        # now, but did not before, may have been switched over only after the stop.
+        doubted = (parts.registers.line.echoes and not echoed) or (deaf and not self._ignores_us())
+        if doubted and starts == self._starts:
             stop.serves = 0
             self._repeat(stop)
         if doubted or not read:

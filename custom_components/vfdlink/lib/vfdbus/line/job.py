@@ -35,6 +35,9 @@ class Job:
     probe: bool = False
     """No answer is expected, so the wait is short and silence says nothing about the line."""
 
+    repeated: bool = False
+    """It has been tried in vain. Two such never follow each other while another job waits."""
+
     permit: Callable[[], None] | None = None
     """Called at the last moment before the wire. It raises `NotSent` to withdraw the job."""
 

@@ -53,6 +53,7 @@ class Line:
         self._turns = itertools.count()
         self._worker: asyncio.Task[None] | None = None
         self._closed = False
+        self._repeating = False
 
     @property
     def record(self) -> Record:
@@ -176,7 +177,9 @@ class Line:
     def _choose(self, now: float) -> tuple[_Waiting | None, float]:
         """Return the first job that may go, or else the time at which one will."""
         wake = math.inf
-        for waiting in sorted(self._waiting, key=lambda waiting: waiting.rank):
+        # Stops for drives that are off would otherwise keep the line to themselves for minutes.
+        order = sorted(self._waiting, key=lambda w: (self._repeating and w.job.repeated, w.rank))
+        for waiting in order:
             job = waiting.job
             if waiting.outcome.done():
                 self._remove(waiting)
@@ -193,7 +196,7 @@ class Line:
         link, record = self._link, self.record
         if job.permit is not None:
             job.permit()
-        sent = loop.time()
+        sent, self._repeating = loop.time(), job.repeated
         link.hurried = any(other.job.priority is Priority.STOP for other in self._waiting)
         link.ledger.sending(job, sent)
         record.requests += 1
