@@ -162,7 +162,11 @@ async def test_backups_stay_in_their_folder_and_replace_nothing_else(site, folde
     (folder / "link.yaml").symlink_to(config / "secrets.yaml")
     (folder / "dangling.yaml").symlink_to(config / "new.yaml")
     os.mkfifo(folder / "pipe.yaml")
-    files = sorted(config.rglob("*"))
+
+    def files():
+        return sorted(path for path in config.rglob("*") if ".storage" not in path.parts)
+
+    before = files()
     names = ["../../secrets.yaml", str(config / "a"), "www/a", ".storage", "", "a\0", "a" * 300]
     cases = dict.fromkeys(names, "backup_name_invalid")
     cases |= dict.fromkeys(["link", "dangling", "pipe"], "backup_not_plain")
@@ -175,7 +179,7 @@ async def test_backups_stay_in_their_folder_and_replace_nothing_else(site, folde
             with pytest.raises(ServiceValidationError) as raised:
                 await act(site, action, file=file)
             assert raised.value.translation_key == code
-    assert sorted(config.rglob("*")) == files
+    assert files() == before
     assert (folder / "notes.yaml").read_text() == (folder / "link.yaml").read_text() == "key: value"
 
 

@@ -158,3 +158,17 @@ async def test_a_stop_is_sent_again_if_the_drive_obeys_only_since_then():
         b.wire.on_request = lambda _: len(b.sim.writes) > 1 and b.sim.set("P0-02", 2)
         assert await b.send(run="off") == "ok"
         assert not b.sim.run_command
+
+
+@virtual
+async def test_an_echo_that_comes_and_goes_does_not_pass_for_a_stops_acknowledgement():
+    async with bench(interval=60) as b:
+        await b.send(setpoint=40, run="on")
+        await asyncio.sleep(1)
+        faults = b.wire.faults
+        faults.echo, faults.drop_requests = True, 1
+        stopping = b.later(run="off")
+        await asyncio.sleep(0.5)
+        faults.echo, faults.drop_requests = False, 0
+        await stopping
+        await until(lambda: not b.sim.run_command)

@@ -36,7 +36,7 @@ async def test_a_pump_is_run_without_a_flap(faults, standard):
         assert (b["state"], b["frequency"], b["fault_code"]) == ("forward", 40, 0)
         assert await b.send(run="off") == "ok"
         assert online == {True}
-        assert b.line.echoes == ("echo" in faults)
+        assert b.line.echo_findings == ("echo" in faults)
 
 
 @pytest.mark.parametrize("late_by", [0.05, 0.17, 0.2, 0.25, 0.5, 1.0, 1.15])

@@ -367,3 +367,13 @@ async def test_a_setpoint_that_follows_the_sun_does_not_blind_the_guard(every, s
             await h.send(setpoint=45 - swing * (step % 2))
             await asyncio.sleep(every)
         assert h.happened == ["dry_run"]
+
+
+@virtual
+async def test_a_reset_lets_through_only_the_starts_that_come_with_it_or_after_it():
+    async with house(dry_run=GUARD) as h:
+        await run_dry(h)
+        both = await asyncio.gather(h.send(run="on"), h.send(command="reset"))
+        assert (both, h.sim.run_command) == (["rejected dry_run_locked", "ok"], False)
+        await run_dry(h)
+        assert await h.send(command="reset", run="on") == "ok"

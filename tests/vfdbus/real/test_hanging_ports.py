@@ -6,9 +6,12 @@ import socket
 import threading
 
 import pytest
+import serialx
 
 from vfdbus import Drive, Line, LineSettings, load_profiles
 from vfdbus.errors import PortError
+from vfdbus.line import Job
+from vfdbus.protocols import Read
 from vfdsim import SimLine, make_drive, serve_pty, serve_rfc2217, serve_socket
 
 
@@ -51,3 +54,18 @@ async def test_a_hanging_port_takes_one_thread_and_works_afterwards(serve, monke
             drive.start_polling(1)
             await asyncio.wait_for(polled.wait(), 40)
             assert drive.readings["state"] == "stopped"
+
+
+@pytest.mark.parametrize("turns", [1, 3, 10, 30, 100])
+async def test_a_line_that_is_closed_while_it_opens_leaves_its_port_free(turns):
+    async with await serve_pty(SimLine([make_drive("inovance_md380")])) as adapter:
+        before = asyncio.all_tasks()
+        async with Line(adapter.url) as line:
+            reading = line.submit(Job(Read(1, 0x3000)))
+            for _ in range(turns):
+                await asyncio.sleep(0)
+        reading.exception()
+        await asyncio.sleep(0)
+        assert asyncio.all_tasks() == before
+        with serialx.serial_for_url(adapter.url, baudrate=9600, exclusive=True) as port:
+            assert port.is_open

@@ -223,11 +223,11 @@ ENGLISH: Mapping[str, str] = {
         "set its communication time-out {parameter} to 60 s."
     ),
     "timeout_off_guarded": (
-        "No guard can stop {drive} while this computer or the line is down. To have the drive "
+        "{drive} has no guard while this computer or the line is down. To have the drive "
         "trip by itself then, set its communication time-out {parameter} to 60 s."
     ),
     "timeout_unknown": (
-        "No guard can stop {drive} while this computer or the line is down. If the drive has a "
+        "{drive} has no guard while this computer or the line is down. If the drive has a "
         "communication time-out or a load-loss trip, set those on its keypad too."
     ),
     "load_loss_off": (

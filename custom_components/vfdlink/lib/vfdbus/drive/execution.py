@@ -51,7 +51,7 @@ class Execution:
         self._terms = Terms(Priority.COMMAND, expires, tries=3)
         self._notice = parts.bulletin.notice
         self._sent = False
-        self._echoed = False
+        self._echo_findings = 0
 
     async def run(self, direction: str) -> Result:
         """Carry it out. `direction` is the one last asked for."""
@@ -130,7 +130,7 @@ class Execution:
                 raise Rejected("cancelled_by_stop", drive=name)
             if not self._parts.presence.confirmed:
                 raise Rejected("offline", drive=name)
-            self._sent, self._echoed = True, self._parts.registers.line.echoes
+            self._sent, self._echo_findings = True, self._parts.registers.line.echo_findings
             if going is not None:
                 going()
 
@@ -161,7 +161,7 @@ class Execution:
                 await self._parts.registers.refresh(registers, terms)
             except VfdError:
                 raise _Ended(Status.UNKNOWN, self._notice("unconfirmed")) from None
-            if self._parts.registers.line.echoes and not self._echoed:
+            if self._parts.registers.line.echo_findings != self._echo_findings:
                 # What we took for the acknowledgement may have been our own echo.
                 raise _Ended(Status.UNKNOWN, self._notice("unacknowledged"))
             if shown():

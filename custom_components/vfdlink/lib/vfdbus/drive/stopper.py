@@ -233,12 +233,12 @@ class Stopper:
         while loop.time() < stop.until and (fitted or presence.fits is not False):
             fitted |= bool(presence.fits)
             tries += 1
-            echoed, deaf = self._parts.registers.line.echoes, self._ignores_us()
+            echoes, deaf = self._parts.registers.line.echo_findings, self._ignores_us()
             if await self._send(stop, repeated=tries > 1 and stop.serves == self.orders):
                 self._clear()
                 if stop.serves < self.orders:  # The motor may have been started by hand since.
                     self._repeat(stop)
-                return await self._confirm(stop, echoed, deaf or self._ignores_us())
+                return await self._confirm(stop, echoes, deaf or self._ignores_us())
             await stop.alarm.sleep_until(
                 loop.time() + (_BETWEEN_TRIES if tries >= _QUICK_TRIES else 0.05)
             )
@@ -280,7 +280,7 @@ class Stopper:
             return False
         return answered and kind == stop.kind
 
-    async def _confirm(self, stop: _Stop, echoed: bool, deaf: bool) -> Result:
+    async def _confirm(self, stop: _Stop, echoes: int, deaf: bool) -> Result:
         """The stop is acknowledged. Find out whether the drive is set up to obey it."""
         parts, now, starts = self._parts, asyncio.get_running_loop().time(), self._starts
         notice = parts.bulletin.notice
@@ -299,7 +299,7 @@ class Stopper:
             read = False
         # What we took for the acknowledgement may have been our own echo. And a drive that obeys
         # now, but did not before, may have been switched over only after the stop.
-        doubted = (parts.registers.line.echoes and not echoed) or (deaf and not self._ignores_us())
+        doubted = parts.registers.line.echo_findings != echoes or (deaf and not self._ignores_us())
         if doubted and starts == self._starts:
             stop.serves = 0
             self._repeat(stop)

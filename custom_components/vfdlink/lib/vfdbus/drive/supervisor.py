@@ -14,7 +14,7 @@ class Supervisor:
     """The keys that a command can have besides the profile's."""
 
     def given(self, command: Command) -> None:
-        """Note a command as it arrives. Of one with an error, only the stop counts."""
+        """Note a command as it arrives, or give it an error. With one, only its stop counts."""
 
     async def admit(self, command: Command, plan: Plan, terms: Terms) -> None:
         """Have the last word before anything is sent: add to the plan, or raise `Rejected`."""

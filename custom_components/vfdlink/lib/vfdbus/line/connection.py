@@ -23,6 +23,7 @@ Opener = Callable[[asyncio.Protocol], Awaitable[object]]
 """Opens a transport, and makes the protocol's connection with it."""
 
 OPEN_SECONDS = 3.0
+_CLOSE_SECONDS = 1.0
 _UNSENT_MILLISECONDS = 2500
 
 
@@ -34,6 +35,7 @@ class Connection(asyncio.Protocol):
         self._on_lost = on_lost
         self._transport: asyncio.Transport | None = None
         self._closed = asyncio.Event()
+        self._closed.set()
 
     @property
     def is_open(self) -> bool:
@@ -42,6 +44,7 @@ class Connection(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        self._closed.clear()
 
     def data_received(self, data: bytes) -> None:
         if self._transport is not None:
@@ -67,8 +70,9 @@ class Connection(asyncio.Protocol):
         transport, self._transport = self._transport, None
         if transport is not None:
             _abort(transport)
+        if not self._closed.is_set():
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._closed.wait(), 1)
+                await asyncio.wait_for(self._closed.wait(), _CLOSE_SECONDS)
 
     def _drop(self) -> None:
         transport, self._transport = self._transport, None
@@ -106,6 +110,11 @@ class PortOpener:
         # serialx passes on whatever its backend raises: termios.error, aioesphomeapi's errors.
         except Exception as error:
             raise self._explain(error) from error
+
+    async def finish(self) -> None:
+        """Wait for an `open` that was given up, or the next user would find the port busy."""
+        if self._opening is not None and not self._opening.done():
+            await asyncio.wait([self._opening], timeout=_CLOSE_SECONDS)
 
     async def _open_socket(self, protocol: asyncio.Protocol) -> None:
         """serialx hides its socket, and the kernel would deliver a start minutes late."""

@@ -71,9 +71,9 @@ class Line:
         return self._recovery.interruptions
 
     @property
-    def echoes(self) -> bool:
-        """Whether the adapter was found to hear its own requests."""
-        return self._link.echoes
+    def echo_findings(self) -> int:
+        """Grows when the adapter is found to hear itself. Earlier writes are then in doubt."""
+        return self._link.echo_findings
 
     @property
     def overhead(self) -> int:

@@ -53,6 +53,7 @@ class Link(ABC):
         """A stop is waiting, so an exchange ends as soon as its reply is overdue."""
         self.echoes = False
         """The adapter hears its own requests."""
+        self.echo_findings = 0
 
     @property
     @abstractmethod

@@ -127,6 +127,7 @@ class RtuLink(StreamLink):
         if not echo:
             return not (self.echoes and exchange.frame.startswith(self._buffer))
         self._buffer = rest
+        self.echo_findings += not self.echoes
         exchange.echoed = self.echoes = True
         self._replies_without_echo = 0
         return True

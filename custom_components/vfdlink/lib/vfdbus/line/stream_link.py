@@ -32,6 +32,8 @@ class StreamLink(Link):
         await self._opener(self._connection)
 
     async def close(self) -> None:
+        if isinstance(self._opener, PortOpener):
+            await self._opener.finish()
         await self._connection.close()
 
     def _send(self, job: Job, frame: bytes, now: float) -> None:

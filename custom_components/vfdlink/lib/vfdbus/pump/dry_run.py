@@ -59,10 +59,16 @@ class DryRunGuard:
         """The seconds until a pending restart."""
         return None if self._retry_at is None else max(self._retry_at - self._clock.uptime(), 0.0)
 
+    @property
+    def lock_out(self) -> Notice | None:
+        """Why no start is taken, while the pump is locked out."""
+        locked = self._facts.get("state") == "locked"
+        return self._parts.bulletin.notice("dry_run_locked") if locked else None
+
     def check(self) -> None:
         """Raise `Rejected` if the pump is locked out."""
-        if self._facts.get("state") == "locked":
-            raise Rejected("dry_run_locked", drive=self._parts.bulletin.name)
+        if notice := self.lock_out:
+            raise Rejected(notice.code, **notice.details)
 
     def starting(self) -> None:
         """Note a start. A user's takes the place of a pending one, but restores no retries."""

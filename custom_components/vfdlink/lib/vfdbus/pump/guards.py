@@ -129,6 +129,9 @@ class Guards(Supervisor):
             if self._dry is not None:
                 self._dry.reset()
             self._parts.publish()
+        elif command.stop is None and (command.start or command.jog) and self._dry is not None:
+            # Now, or else a reset that follows it would let it through.
+            command.error = command.error or self._dry.lock_out
 
     async def admit(self, command: Command, plan: Plan, terms: Terms) -> None:
         if not command.start and command.jog is None:
