@@ -21,15 +21,17 @@ def _bars(axes: Axes, rows: list[Row], title: str, value: Callable[[Row], float 
         shown = [row for row in rows if row.off == off]
         bars = axes.barh(
             [names.index(row.master) + (off - 0.5) * _HEIGHT for row in shown],
-            [value(row) or longest for row in shown],
+            [value(row) or 3 * longest for row in shown],
             _HEIGHT,
             color=colour,
             label="one drive off" if off else "all drives on",
         )
-        labels = [f"{value(row):,.0f}" if value(row) else "too long" for row in shown]
+        labels = [f"{value(row):,.0f}" if value(row) else "no lap" for row in shown]
         axes.bar_label(bars, labels, padding=3, fontsize=9)
     axes.set(xscale="log", title=title, xlabel="ms, logarithmic")
-    axes.set_xlim(min(value(row) or longest for row in rows) / 3, longest * 4)
+    axes.set_xlim(min(value(row) or longest for row in rows) / 3, longest * 6)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.tick_params("x", which="minor", labelbottom=False)
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.spines[["top", "right"]].set_visible(False)
