@@ -2,8 +2,11 @@
 
 import asyncio
 
-from tests.vfdbus.bench import MD380, STOP, bench, is_write, now, requests, until, virtual
-from vfdsim import make_drive
+from tests.vfdbus.bench import MD380, STOP, bench, is_write, line_on, now, requests, until, virtual
+from vfdbus import Drive, load_profiles
+from vfdbus.line import Job
+from vfdbus.protocols import Read
+from vfdsim import SimLine, make_drive
 
 SUNFAR = {"model": "sunfar_c320", "settings": (9600, "8E1")}
 SUNFAR_STOP = (0x4003, 0)
@@ -172,3 +175,18 @@ async def test_an_echo_that_comes_and_goes_does_not_pass_for_a_stops_acknowledge
         faults.echo, faults.drop_requests = False, 0
         await stopping
         await until(lambda: not b.sim.run_command)
+
+
+@virtual
+async def test_the_reply_to_an_earlier_lines_last_request_costs_no_stop():
+    sim = make_drive(MD380)
+    sim.set("Pd-03", 20)
+    wire = SimLine([sim])
+    async with line_on(wire) as old:
+        asked = old.submit(Job(Read(1, 0x8000)))
+        await until(lambda: wire.log, step=0.001)
+        await asyncio.sleep(0.02)
+    assert asked.exception()
+    async with line_on(wire) as new, Drive(new, load_profiles()[MD380], 1) as drive:
+        assert (await drive.command({"run": "off"})).status == "ok"
+    assert not any(frame.collided for frame in wire.log)

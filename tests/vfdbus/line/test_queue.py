@@ -3,7 +3,7 @@ import logging
 
 import pytest
 
-from tests.vfdbus.bench import MD380, line_on, now, requests, virtual
+from tests.vfdbus.bench import MD380, line_on, now, requests, until, virtual
 from vfdbus import Line
 from vfdbus.errors import Expired, NoReply, PortError, Rejected
 from vfdbus.line import Job, Priority
@@ -52,9 +52,9 @@ async def test_a_job_that_is_withdrawn_or_abandoned_is_not_sent():
 
 @virtual
 async def test_closing_tells_what_was_sent_from_what_was_not():
-    async with line_on(SimLine([])) as line:
+    async with line_on(wire := SimLine([])) as line:
         sent, waiting = line.submit(Job(Read(1, 0))), line.submit(Job(Read(2, 0)))
-        await asyncio.sleep(0.01)
+        await until(lambda: wire.log)
     assert isinstance(sent.exception(), NoReply)
     assert isinstance(waiting.exception(), PortError)
     assert isinstance(line.submit(Job(Read(1, 0))).exception(), PortError)

@@ -46,7 +46,8 @@ class Presence:
         terms = replace(terms, probe=False)
         interruptions = registers.line.interruptions
         misfit = await find_misfit(registers, terms)
-        if misfit is not None and self.fits:  # One odd word must not cost a running pump its stop.
+        # One odd word must not cost a running pump its stop.
+        if misfit is not None and self.fits is not False:
             misfit = await find_misfit(registers, terms)
         self.fits = misfit is None
         if misfit is None:

@@ -18,6 +18,7 @@ _KEPT_BYTES = 1024  # Far more than a reply, and all that a babbling line can ma
 _LEAST_GAP = 0.00175  # Modbus over serial line, 2.5.1.1: the gap is fixed above 19200 baud.
 _PIECE_WAIT = 0.045  # USB adapters and Wi-Fi gateways deliver a reply in pieces 30 ms apart.
 _LONGEST_DRIBBLE = 1.5
+_LONGEST_REPLY = 50  # Characters, with its request, for 16 words.
 _SLOWEST_DRIVE = 0.025  # A drive may be set to answer after 20 ms.
 
 
@@ -39,6 +40,13 @@ class RtuLink(StreamLink):
         self._exchange: _Exchange | None = None
         self._sent_until = -math.inf
         self._replies_without_echo = 0
+
+    async def open(self) -> None:
+        await super().open()
+        if not self.record.connections:
+            # The reply to the last user's last request may still come, and no ledger knows of it.
+            wait = _LONGEST_REPLY * self.settings.character_time + _SLOWEST_DRIVE
+            self._sent_until = asyncio.get_running_loop().time() + wait
 
     def quiet_at(self, job: Job) -> float:
         legal = max(job.protocol.gap_characters * self.settings.character_time, _LEAST_GAP)
