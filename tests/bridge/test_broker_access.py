@@ -1,8 +1,10 @@
 """Logins, TLS and WebSockets: the config's keys, and real listeners of mosquitto."""
 
+import asyncio
 import json
 import logging
 import signal
+import socket
 import subprocess
 from datetime import UTC, datetime
 
@@ -65,9 +67,15 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def ports(folder):
-    """One broker with a listener of each kind."""
+def server(folder):
     broker = Mosquitto(folder)
+    yield broker
+    broker.kill()
+
+
+@pytest.fixture(scope="module")
+def ports(server):
+    """One broker with a listener of each kind."""
 
     def tls(name):
         return ["cafile ca.pem", f"certfile {name}.pem", f"keyfile {name}.key"]
@@ -81,16 +89,15 @@ def ports(folder):
         "ws": websockets,
         "wss": [*websockets, *tls("server")],
     }
-    ports = {"plain": broker.port}
+    ports = {"plain": server.port}
     lines = ["allow_anonymous false", "password_file logins", "acl_file acl"]
     for name, settings in listeners.items():
-        while (port := broker.spare_port()) in ports.values():
+        while (port := server.spare_port()) in ports.values():
             pass
         ports[name] = port
-        lines += [f"listener {port} {broker.host}", *settings]
-    broker.start(*lines)
-    yield ports
-    broker.kill()
+        lines += [f"listener {port} {server.host}", *settings]
+    server.start(*lines)
+    return ports
 
 
 @pytest.fixture
@@ -196,6 +203,66 @@ async def test_each_way_in(load, ports, caplog, listener, keys):
     await broker.close()
     assert (heard[0].payload, heard[0].late) == (b"x" * 5000, False)
     assert ("can pose as the broker" in caplog.text) == ("verify" in keys)
+
+
+@pytest.mark.parametrize(
+    ("listener", "keys", "watched"),
+    [
+        ("plain", {}, True),
+        ("plain", {}, False),
+        ("tls", CA, True),
+        ("ws", {"transport": "websockets"}, True),
+        ("wss", {"transport": "websockets", **CA}, False),
+    ],
+)
+async def test_a_congested_link_loses_nothing(
+    load, ports, server, monkeypatch, listener, keys, watched
+):
+    def like_windows(*_):
+        raise NotImplementedError
+
+    if not watched:
+        monkeypatch.setattr(asyncio.get_running_loop(), "add_reader", like_windows)
+    heard = []
+    broker = Broker(
+        load(port=ports[listener], **LOGIN, **keys).mqtt,
+        will=("vfdlink/will", b""),
+        filters=["vfdlink/echo"],
+        on_connect=lambda: None,
+        on_message=lambda message: heard.append(message.payload),
+    )
+    broker.start()
+    await until(lambda: broker.connected)
+    sock = broker._session._client.socket()
+    getattr(sock, "_socket", sock).setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 16384)
+    sent = [bytes([number]) * (1 + number % 3 * 9000) for number in range(24)]
+    server.freeze()
+    try:
+        for number, payload in enumerate(sent):
+            broker.publish("vfdlink/echo", payload, retain=False, qos=number // 18)
+        await asyncio.sleep(0.2)
+        assert broker.backlog == len(sent)
+    finally:
+        server.thaw()
+    await until(lambda: len(heard) == len(sent) or not broker.connected)
+    assert heard == sent
+    await until(lambda: broker.backlog == 0)
+    await broker.close()
+
+
+async def test_a_bug_in_handling_one_message_spares_the_next(load, ports, caplog):
+    heard = []
+    broker = Broker(
+        load(port=ports["plain"], **LOGIN).mqtt,
+        will=("vfdlink/will", b""),
+        filters=["vfdlink/echo"],
+        on_connect=lambda: [broker.publish("vfdlink/echo", n, retain=False) for n in (b"x", b"1")],
+        on_message=lambda message: heard.append(int(message.payload)),
+    )
+    broker.start()
+    await until(lambda: heard)
+    await broker.close()
+    assert (heard, caplog.text.count("could not be handled")) == ([1], 1)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import secrets
 import socket
 import threading
@@ -17,14 +18,15 @@ from ..config import MqttConfig
 from ..config.tls import tls_context
 from . import refusals
 from .freshness import Freshness
+from .traffic import Traffic, WholeFramesClient
+
+_LOGGER = logging.getLogger(__name__)
 
 _PROBE_SECONDS = 1.0
 _PROBE_SECONDS_IN_DOUBT = 0.2
 _MOST_PROBES = 20
 # With a look every fifth of a keep-alive, a dead link is noticed within 1.4 of them.
 _SILENT_KEEPALIVES = 1.2
-_UNREAD_BYTES = 128 * 1024
-_BYTES_A_MESSAGE = 1024
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,10 +41,7 @@ class Message:
 
 
 class Session:
-    """Each connection has its own client, since paho would resend old messages on the next.
-
-    paho runs in a thread, and everything that it reports is handed to the event loop in order.
-    """
+    """Each connection has its own client, since paho would resend old messages on the next."""
 
     def __init__(
         self,
@@ -58,14 +57,12 @@ class Session:
         self._filters = filters
         self._on_message = on_message
         self._loop = asyncio.get_running_loop()
-        self._queued = self._delivered = 0
+        self._messages = 0
         self._freshness = Freshness(self._loop.time(), stalled=stalled)
         self._timer: asyncio.TimerHandle | None = None
         self._silence = 0.0
-        self._socket: socket.socket | None = None
+        self._traffic: Traffic | None = None
         self._accepted = False
-        self._unread = 0
-        self._read = threading.Event()
         self.silent = False
         """Whether it was ended because the broker said nothing."""
         self.fresh: asyncio.Future[None] = self._loop.create_future()
@@ -74,7 +71,7 @@ class Session:
         """Done once the broker has confirmed the subscriptions."""
         self.ended: asyncio.Future[str] = self._loop.create_future()
         """Gives the reason, with what to do about it."""
-        client = self._client = Client(
+        client = self._client = WholeFramesClient(
             CallbackAPIVersion.VERSION2,
             client_id=f"vfdlink{secrets.token_hex(8)}",
             clean_session=True,
@@ -88,25 +85,19 @@ class Session:
             client.username_pw_set(config.username, config.password)
         client.will_set(*will, qos=1, retain=True)
         client.max_inflight_messages_set(0)  # With a limit, QoS 0 would overtake QoS 1.
-        client.on_socket_open = self._opened
-        client.on_unsubscribe = self._unsubscribed
-        client.on_connect = self._connected
-        client.on_subscribe = self._subscribed
-        client.on_message = self._received
-        client.on_publish = self._published
-        client.on_disconnect = self._disconnected
+        client.on_socket_open = _send_at_once
         # Not the loop's executor: a name lookup that hangs there would hold up the exit.
         threading.Thread(target=self._open, name="mqtt connect", daemon=True).start()
 
     @property
     def backlog(self) -> int:
         """How many messages the broker has not taken yet."""
-        return self._queued - self._delivered
+        return self._traffic.backlog if self._traffic else 0
 
     def publish(self, topic: str, payload: bytes, qos: int, retain: bool) -> None:
-        """Queue a message."""
-        self._queued += 1
-        self._client.publish(topic, payload, qos, retain)
+        """Queue a message, once the session is `ready`."""
+        assert self._traffic is not None
+        self._traffic.publish(topic, payload, qos, retain)
 
     def disconnect(self) -> None:
         """Leave after what is queued, so that the broker drops the will."""
@@ -116,16 +107,13 @@ class Session:
         """Hang up, so that the broker publishes the will."""
         self.silent = self.silent or not self.ended.done()
         self._end("it does not answer. Check its host and port, and the network.")
-        self._read.set()
-        client = self._client
-        # These make a cycle, and paho closes its wake-up sockets only when the client is freed.
-        client.on_connect = client.on_subscribe = client.on_disconnect = None
-        client.on_message = client.on_publish = None
-        client.on_unsubscribe = client.on_socket_open = None
-        if self._socket is not None:
-            with contextlib.suppress(OSError):
-                # Not a TLS socket's own method, which drops the encryption under paho's thread.
-                socket.socket.shutdown(self._socket, socket.SHUT_RDWR)
+        if (traffic := self._traffic) is not None:
+            self._traffic = None
+            traffic.close()
+            # These make a cycle, which would keep all that is unsent.
+            client = self._client
+            client.on_connect = client.on_subscribe = client.on_unsubscribe = None
+            client.on_message = client.on_disconnect = None
 
     def _end(self, reason: str) -> None:
         if self._timer is not None:
@@ -156,21 +144,63 @@ class Session:
         pause = min(pause, keepalive / 5)
         self._timer = self._loop.call_later(pause, self._probe, pause)
 
-    def _answered(self) -> None:
+    def _attach(self) -> None:
+        client = self._client
+        if (sock := client.socket()) is None:
+            self._disconnected()
+        elif self.ended.done():
+            sock.close()
+        else:
+            client.on_connect = self._connected
+            client.on_subscribe = self._subscribed
+            client.on_unsubscribe = self._answered
+            client.on_message = self._received
+            client.on_disconnect = self._disconnected
+            self._traffic = Traffic(client, lambda: self._messages)
+
+    def _connected(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
+        if reason.is_failure:
+            self._end(refusals.refused(self._config, str(reason)))
+        else:
+            self._accepted = True
+            client.subscribe([(topic, 1) for topic in self._filters])
+
+    def _subscribed(
+        self, _: Client, __: Any, ___: int, codes: list[ReasonCode], *____: Any
+    ) -> None:
+        if codes[0].is_failure:
+            # A bridge that looks online but hears no stop is worse than one that is offline.
+            self._end(f"it does not let this user read {self._filters[0]}.")
+        else:
+            self._begin()
+
+    def _answered(self, *_: Any) -> None:
         self._silence = 0.0
         if self._freshness.unanswered:
             self._freshness.answered(self._loop.time())
         if not self._freshness.in_doubt and not self.fresh.done():
             self.fresh.set_result(None)
 
-    def _deliver(self, topic: str, payload: bytes, retained: bool) -> None:
-        if not self.ended.done():
-            self._begin()  # A broker may send messages before it confirms the subscription.
-            self._silence = 0.0
-            late = self._freshness.is_late(self._loop.time())
-            self._on_message(Message(topic, payload, retained, late))
+    def _received(self, _: Client, __: Any, message: MQTTMessage) -> None:
+        self._messages += 1
+        if self.ended.done():
+            return
+        self._begin()  # A broker may send messages before it confirms the subscription.
+        self._silence = 0.0
+        late = self._freshness.is_late(self._loop.time())
+        try:
+            topic = message.topic
+        except UnicodeDecodeError:  # Such a topic names no drive.
+            return
+        try:
+            self._on_message(Message(topic, bytes(message.payload), bool(message.retain), late))
+        except Exception:  # paho would otherwise hand us the same message again and again.
+            _LOGGER.exception("A message could not be handled")
 
-    # The rest runs in other threads.
+    def _disconnected(self, *_: Any) -> None:
+        self._end("the connection was lost." if self._accepted else refusals.hung_up(self._config))
+
+    # The rest runs in a thread, since paho's connecting blocks.
 
     def _hand_over(self, callback: Callable[..., None], *arguments: object) -> None:
         with contextlib.suppress(RuntimeError):  # The loop has closed.
@@ -189,54 +219,12 @@ class Session:
             self._client.connect(config.host, config.port, config.keepalive)
         except (OSError, ValueError) as error:
             self._hand_over(self._end, refusals.unreachable(config, error))
-            return
-        if self.ended.done():
-            self._client.disconnect()
         else:
-            self._client.loop_start()
+            self._hand_over(self._attach)
 
-    def _opened(self, _: Client, __: Any, sock: Any) -> None:
-        sock = getattr(sock, "_socket", sock)  # paho's WebSocket offers no other way to it.
-        self._socket = sock
-        with contextlib.suppress(OSError):
-            # A result follows its state at once, and would wait 40 ms for its acknowledgement.
-            sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
-    def _connected(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
-        if reason.is_failure:
-            self._hand_over(self._end, refusals.refused(self._config, str(reason)))
-        else:
-            self._accepted = True
-            client.subscribe([(topic, 1) for topic in self._filters])
-
-    def _subscribed(
-        self, _: Client, __: Any, ___: int, codes: list[ReasonCode], *____: Any
-    ) -> None:
-        if codes[0].is_failure:
-            # A bridge that looks online but hears no stop is worse than one that is offline.
-            self._hand_over(self._end, f"it does not let this user read {self._filters[0]}.")
-        else:
-            self._hand_over(self._begin)
-
-    def _unsubscribed(self, *_: Any) -> None:
-        self._hand_over(self._answered)
-
-    def _received(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        with contextlib.suppress(UnicodeDecodeError):  # Such a topic names no drive.
-            topic, payload = message.topic, bytes(message.payload)
-            self._hand_over(self._deliver, topic, payload, bool(message.retain))
-            self._unread += len(topic) + len(payload) + _BYTES_A_MESSAGE
-        if self._unread > _UNREAD_BYTES:
-            # Let the loop catch up, so that a flood waits on the broker and not in our memory.
-            self._unread = 0
-            self._read.clear()
-            self._hand_over(self._read.set)
-            while not (self.ended.done() or self._loop.is_closed() or self._read.wait(1)):
-                pass
-
-    def _published(self, *_: Any) -> None:
-        self._delivered += 1
-
-    def _disconnected(self, *_: Any) -> None:
-        reason = "the connection was lost." if self._accepted else refusals.hung_up(self._config)
-        self._hand_over(self._end, reason)
+def _send_at_once(_: Client, __: Any, sock: Any) -> None:
+    """A result follows its state at once, and would wait 40 ms for its acknowledgement."""
+    sock = getattr(sock, "_socket", sock)  # paho's WebSocket offers no other way to it.
+    with contextlib.suppress(OSError):
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -1,0 +1,115 @@
+"""Move an MQTT client's bytes on the event loop.
+
+paho's own thread would cost two switches between threads for each message.
+"""
+
+import asyncio
+import errno
+from collections import deque
+from collections.abc import Callable
+
+from paho.mqtt.client import Client, MQTTMessageInfo
+from paho.mqtt.enums import MQTTErrorCode
+
+_READS_A_TURN = 20  # Then the lines have their turn, and a flood waits on the broker.
+_TICK = 1.0
+_TICK_UNWATCHED = 0.01
+
+
+class WholeFramesClient(Client):
+    """paho drops a packet whose WebSocket frame fits only partly, and then garbles the next."""
+
+    def _sock_send(self, buf: bytes | bytearray) -> int:
+        if sent := super()._sock_send(bytes(buf)):
+            return sent
+        raise BlockingIOError(errno.EAGAIN, "the rest of the frame must wait")
+
+
+class Traffic:
+    """Serves a connected client until its socket closes. Its callbacks run on the loop."""
+
+    def __init__(self, client: Client, received: Callable[[], int]) -> None:
+        """`received` counts the messages so far."""
+        self._client = client
+        self._received = received
+        self._loop = asyncio.get_running_loop()
+        socket = client.socket()
+        assert socket is not None
+        self._descriptor = socket.fileno()
+        self._open = True
+        self._watched = True
+        self._blocked = False
+        self._unsent = 0
+        self._unacknowledged: deque[MQTTMessageInfo] = deque()
+        client.on_socket_register_write = self._write_soon
+        client.on_socket_close = self._let_go
+        try:
+            self._loop.add_reader(self._descriptor, self._read)
+        except NotImplementedError:  # The loop that serial ports need on Windows.
+            self._watched = False
+        self._timer = self._loop.call_later(0, self._tick)
+
+    @property
+    def backlog(self) -> int:
+        """How many messages the broker has not taken yet."""
+        # Not counted by `on_publish`, whose arguments take paho longer to make than a message.
+        while self._unacknowledged and self._unacknowledged[0].is_published():
+            self._unacknowledged.popleft()
+        return self._unsent + len(self._unacknowledged)
+
+    def publish(self, topic: str, payload: bytes, qos: int, retain: bool) -> None:
+        """Queue a message."""
+        message = self._client.publish(topic, payload, qos, retain)
+        if not qos:
+            self._unsent += 1
+        elif message.rc == MQTTErrorCode.MQTT_ERR_SUCCESS:
+            self._unacknowledged.append(message)
+
+    def close(self) -> None:
+        """Hang up without a farewell."""
+        self._let_go()
+        if (socket := self._client.socket()) is not None:
+            socket.close()
+
+    def _let_go(self, *_: object) -> None:
+        if self._open and self._watched:
+            self._loop.remove_reader(self._descriptor)
+            self._loop.remove_writer(self._descriptor)
+        self._open = False
+        self._timer.cancel()
+        self._client.on_socket_register_write = self._client.on_socket_close = None
+
+    def _tick(self) -> None:
+        self._timer = self._loop.call_later(_TICK if self._watched else _TICK_UNWATCHED, self._tick)
+        self._read()
+        self._write()
+        if self._open:
+            self._client.loop_misc()
+
+    def _read(self) -> None:
+        for _ in range(_READS_A_TURN):
+            before = self._received()
+            if self._open:
+                self._client.loop_read()
+            if self._received() == before:
+                break
+        # What TLS has decrypted already no longer shows on the descriptor.
+        pending = getattr(self._client.socket(), "pending", None)
+        if self._open and pending and pending():
+            self._loop.call_soon(self._read)
+
+    def _write_soon(self, *_: object) -> None:
+        self._loop.call_soon(self._write)
+
+    def _write(self) -> None:
+        if self._open:
+            self._client.loop_write()
+        blocked = self._client.want_write()
+        if not blocked:
+            self._unsent = 0
+        if self._open and self._watched and blocked != self._blocked:
+            self._blocked = blocked
+            if blocked:
+                self._loop.add_writer(self._descriptor, self._write)
+            else:
+                self._loop.remove_writer(self._descriptor)
