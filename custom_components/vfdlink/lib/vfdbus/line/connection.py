@@ -25,6 +25,9 @@ Opener = Callable[[asyncio.Protocol], Awaitable[object]]
 OPEN_SECONDS = 3.0
 _CLOSE_SECONDS = 1.0
 _UNSENT_MILLISECONDS = 2500
+# Transports allocate 256 KiB for each read and then shrink it. A reply that is kept for a while
+# stands in the way of the next such block, and so the heap creeps up for hours.
+_READ_BYTES = 4096
 
 
 class Connection(asyncio.Protocol):
@@ -45,6 +48,8 @@ class Connection(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         self._closed.clear()
+        if hasattr(transport, "max_size"):
+            transport.max_size = _READ_BYTES
 
     def data_received(self, data: bytes) -> None:
         if self._transport is not None:
