@@ -78,6 +78,21 @@ async def test_slow_values_get_their_turn():
         await until(lambda: b["run_time"] == 1234, 200)
 
 
+@pytest.mark.parametrize(("interval", "share"), [(0.5, 1), (1, 2), (4, 5), (30, 12)])
+@virtual
+async def test_slow_values_are_read_in_time_and_a_few_in_each_poll(interval, share):
+    async with bench(*running(1), interval=interval) as b:
+        began = now()
+        await asyncio.sleep(95)
+        done = reads(b.wire, 1, began)
+        polls = "".join("m" if r == MONITORS else "s" * (r > 0xF000) for r, _ in done).split("m")
+        assert max(map(len, polls)) <= share
+        for wanted in {register for register, _ in done if register > 0xF000}:
+            times = [began, *(time for register, time in done if register == wanted)]
+            assert max(y - x for x, y in itertools.pairwise(times)) < 10.5 + interval
+            assert len(times) <= 13
+
+
 @pytest.mark.parametrize(("off", "most"), [(0, 0.060), (1, 0.100)])
 @virtual
 async def test_a_stop_waits_for_one_exchange_at_most(off, most):

@@ -18,7 +18,8 @@ _REFUSED_PERIOD = 60.0
 class Agenda:
     """A line with time to spare reads all but the slow values in each poll.
 
-    A busy one reads the monitors in each lap, state and fault in every fourth, and one other
+    Those go a few at a time: a lap in which each drive read all of them would be a long gap.
+    A busy line reads the monitors in each lap, state and fault in every fourth, and one other
     block in every sixteenth, or sooner where laps are long. Drives take their turns in different
     laps, so that laps are even.
     """
@@ -30,7 +31,7 @@ class Agenda:
         self._blocks: dict[Pace, list[Block]] = {}
         self._read_at: dict[int, float] = {}
         self._lap = registers.address
-        self._extra_at = -math.inf
+        self._lap_at = self._extra_at = -math.inf
 
     def blocks(self, pace: Pace) -> list[Block]:
         """Return the reads of one pace."""
@@ -39,17 +40,18 @@ class Agenda:
             self._plan()
         return self._blocks[pace]
 
-    def everything(self) -> list[Block]:
+    def first_lap(self, now: float) -> list[Block]:
         """Return every read. The quickly changing values come last, to be the freshest."""
+        self._lap_at = now
         paces = (Pace.SLOW, Pace.NORMAL, Pace.FAST, Pace.STATUS)
         return [block for pace in paces for block in self.blocks(pace)]
 
     def next_lap(self, now: float, *, busy: bool) -> tuple[bool, list[Block]]:
         """Return whether state and fault are due, and the other reads besides the monitors."""
         self._lap += 1
+        lap, self._lap_at = min(now - self._lap_at, _PERIODS[Pace.SLOW]), now
         if not busy:
-            slow = [b for b in self.blocks(Pace.SLOW) if self._overdue(b, Pace.SLOW, now) >= 1]
-            return True, self.blocks(Pace.NORMAL) + slow
+            return True, self.blocks(Pace.NORMAL) + self._slow_share(now, lap)
         extra = []
         # Always halfway between two reads of the state.
         if self._lap % _EXTRA_LAPS == 2 or (
@@ -68,9 +70,23 @@ class Agenda:
         """Note that a block was read."""
         self._read_at.update(dict.fromkeys(block, now))
 
+    def _slow_share(self, now: float, lap: float) -> list[Block]:
+        """Return the fewest slow reads that keep all of them in time, in laps of this length."""
+        blocks = self.blocks(Pace.SLOW)
+        share = max(math.ceil(len(blocks) * lap / _PERIODS[Pace.SLOW]), 1)
+        queue = sorted((self._due_at(block, Pace.SLOW) - now, block) for block in blocks)
+        unread = sum(left == -math.inf for left, _ in queue)
+        pressing = sum(left <= place // share * lap for place, (left, _) in enumerate(queue))
+        return [block for _, block in queue[: max(min(pressing, share), unread)]]
+
+    def _due_at(self, block: Block, pace: Pace) -> float:
+        return self._read_at.get(block[0], -math.inf) + self._period(block, pace)
+
     def _overdue(self, block: Block, pace: Pace, now: float) -> float:
-        period = _REFUSED_PERIOD if block[0] in self._registers.refused else _PERIODS[pace]
-        return (now - self._read_at.get(block[0], -math.inf)) / period
+        return (now - self._read_at.get(block[0], -math.inf)) / self._period(block, pace)
+
+    def _period(self, block: Block, pace: Pace) -> float:
+        return _REFUSED_PERIOD if block[0] in self._registers.refused else _PERIODS[pace]
 
     def _find_paces(self) -> dict[Pace, set[int]]:
         profile = self._registers.profile

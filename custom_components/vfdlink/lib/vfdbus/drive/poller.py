@@ -102,7 +102,7 @@ class Poller:
         await self._presence.confirm(terms)
         self._failed.clear()
         lap = _Lap(replace(terms, tries=2))
-        await self._read(self._agenda.everything(), lap)
+        await self._read(self._agenda.first_lap(asyncio.get_running_loop().time()), lap)
         if lap.error is not None and lap.given_up:
             raise lap.error
         self._was_turning = self._turning()
