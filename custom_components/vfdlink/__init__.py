@@ -21,11 +21,12 @@ from .const import CONF_BAUDRATE, CONF_FORMAT, DOMAIN
 from .coordinator import DriveConfigEntry, DriveCoordinator
 from .entity import PLATFORMS, remove_stale_entities
 from .errors import Obstacle, translated
-from .last_stop import owes_stop, stop_early, warn_of_lost_stop, withdraw_warning
+from .last_stop import stop_early, warn_of_lost_stop, withdraw_warning
 from .lib.vfdbus import Drive, Line, LineSettings, Profile, Pump, PumpOptions, VfdError
 from .lib.vfdbus.drive import Memory
 from .lib.vfdbus.line import Port, PortKind
 from .lib.vfdbus.notices import Notice
+from .lib.vfdbus.pump.promises import owes_stop
 from .lines import shared_lines
 from .services import register_actions
 from .shared_link import register_drive

@@ -8,17 +8,9 @@ from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 from .lib.vfdbus import Drive, Status
-from .lib.vfdbus.drive import Memory
+from .lib.vfdbus.pump.promises import PROMISES
 
 _LOGGER = logging.getLogger(__name__)
-
-PROMISES = ("stop", "timer", "halt")
-"""The saved facts that each mean a stop to come: a user's, a timed run's and a guard's."""
-
-
-def owes_stop(memory: Memory) -> bool:
-    """Whether a pump may be running that someone relies on us to stop."""
-    return any(memory.get(name) is not None for name in PROMISES)
 
 
 async def stop_early(drive: Drive) -> bool:

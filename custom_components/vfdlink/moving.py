@@ -10,8 +10,8 @@ from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 
 from .const import CONF_BAUDRATE, CONF_FORMAT
-from .last_stop import PROMISES, owes_stop
 from .lib.vfdbus.drive.memory import RESTORED
+from .lib.vfdbus.pump.promises import ABOUT_THE_RUN, owes_stop
 from .search import Query, neighbours_on
 from .storage import MemoryStore
 
@@ -59,5 +59,5 @@ async def forget_drive(hass: HomeAssistant, entry: ConfigEntry) -> None:
     async with MemoryStore(hass, entry) as memory:
         if owes_stop(memory):
             _LOGGER.warning("The former drive of %s never got its stop, and may run", entry.title)
-        for name in (*PROMISES, "run", *RESTORED):
+        for name in (*ABOUT_THE_RUN, *RESTORED):
             memory.set(name, None)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from vfdbus.drive import Memory
+from vfdbus.pump.promises import ABOUT_THE_RUN
 
 from ..config import Config
 from .state_file import StateFile
@@ -21,7 +22,6 @@ _LOGGER = logging.getLogger(__name__)
 _WRITERS = 4  # A timed run waits for its save, and must not wait for a whole farm's.
 # What cannot make a motor start, stop or change its speed, and so does no harm to a wrong one.
 _HARMLESS = ("version", "energy", "run_hours", "cycles", "dry_run")
-_STOPS = ("stop", "timer", "run", "halt")
 
 
 @dataclass
@@ -121,7 +121,7 @@ class Store:
         _LOGGER.info("%s takes over the saved state of %s", name, former.path.name)
         if saved is None or found.sure:
             return saved, former.damaged
-        if dropped := any(fact in saved for fact in _STOPS):
+        if dropped := any(fact in saved for fact in ABOUT_THE_RUN):
             _LOGGER.error(
                 "The config has changed so that %s may be another motor than before. Its timer or "
                 "undelivered stop is dropped: check which pump is running, and stop it.",
