@@ -10,11 +10,12 @@ from .payloads import CommandId
 
 Limits = dict[str, tuple[float, float] | None]
 
+_JSON = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
 
 def encode(content: Mapping[str, object]) -> bytes:
     """Return compact JSON. Half a surrogate pair in an id goes back as the escape it came as."""
-    text = json.dumps(content, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    return text.encode("utf-8", "backslashreplace")
+    return _JSON.encode(content).encode("utf-8", "backslashreplace")
 
 
 def result_message(command_id: CommandId, result: Result) -> dict[str, object]:

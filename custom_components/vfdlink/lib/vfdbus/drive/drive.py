@@ -66,7 +66,7 @@ class Drive:
         self._asked_interval = self._last_interval = 1.0
 
         registers, bulletin = Registers(line, profile, address), Bulletin(name)
-        values, presence = Values(registers, options), Presence(registers, bulletin)
+        values, presence = Values(registers, options), Presence(registers, bulletin, self._publish)
         self._parts = Parts(
             profile,
             options,
@@ -167,7 +167,7 @@ class Drive:
             self._freshness.watch(interval)
             self._stopper.resume()
             self._polling = asyncio.create_task(
-                self._poller.run(self._interval), name=f"poll {self.name}"
+                self._poller.run(lambda: self._last_interval), name=f"poll {self.name}"
             )
 
     async def command(self, values: Mapping[str, object], *, flaw: Notice | None = None) -> Result:
@@ -231,9 +231,9 @@ class Drive:
         if code is not None:
             self._fault_code = int(code)
         self._stopper.observe(parts.values.running())
+        longer, self._last_interval = self._last_interval, self._interval()
         self._derive(readings)
         self._readings = {key: readings[key] for key in self.keys}
-        longer, self._last_interval = self._last_interval, self._interval()
         if self._last_interval < longer:
             self._poller.hurry()
         parts.bulletin.changed()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import PortError, VfdError, WrongModel
@@ -20,7 +21,10 @@ MISSES = 3
 class Presence:
     """One drive's comings and goings."""
 
-    def __init__(self, registers: Registers, bulletin: Bulletin) -> None:
+    def __init__(
+        self, registers: Registers, bulletin: Bulletin, on_gone: Callable[[], None]
+    ) -> None:
+        self._on_gone = on_gone
         self._registers = registers
         self._bulletin = bulletin
         self._confirmed_at: int | None = None
@@ -96,4 +100,4 @@ class Presence:
         if news and self.watched:
             _LOGGER.warning("%s is offline: %s", self._bulletin.name, absence)
         if before != absence:
-            self._bulletin.changed()
+            self._on_gone()

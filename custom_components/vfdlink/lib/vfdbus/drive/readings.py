@@ -28,7 +28,7 @@ def take_readings(
     profile: Profile, options: DriveOptions, values: Values, heading: str | None
 ) -> dict[str, Value]:
     """Return the value of each key. `heading` stands in where the drive gives no direction."""
-    readings = {key: values.decode(source) for key, source in profile.readings.items()}
+    readings = values.readings()
     running = readings["running"] = values.running()
     if readings.get("state", "turning") == "turning":
         readings["state"] = readings.get("bus_direction", heading) if running else None

@@ -52,6 +52,18 @@ class Values:
         self._words = registers.words
         self._refused = registers.refused
         self._options = options
+        self._decoded_from: dict[int, int | None] = {}
+        self._decoded: dict[str, Value] = dict.fromkeys(self._profile.readings)
+
+    def readings(self) -> dict[str, Value]:
+        """Return all of the profile's readings. Few words differ from one poll to the next."""
+        words: dict[int, int | None] = {**dict.fromkeys(self._refused), **self._words}
+        changed = {register for register, _ in words.items() ^ self._decoded_from.items()}
+        self._decoded_from = words
+        for key, source in self._profile.readings.items():
+            if not changed.isdisjoint(source.registers):
+                self._decoded[key] = self.decode(source)
+        return self._decoded.copy()
 
     def reading(self, key: str) -> Value:
         """Return one of the profile's readings."""

@@ -31,6 +31,9 @@ class Ledger:
     def __init__(self) -> None:
         self._debts: list[Debt] = []
 
+    def __bool__(self) -> bool:
+        return bool(self._debts)
+
     def __iter__(self) -> Iterator[Debt]:
         return iter(tuple(self._debts))
 
@@ -44,6 +47,8 @@ class Ledger:
 
     def sending(self, job: Job, now: float) -> None:
         """Note that a request goes out."""
+        if not self._debts:
+            return
         self._debts = [debt for debt in self._debts if debt.expires > now]
         if isinstance(job.request, Write):
             for debt in self.of_drive(job):
@@ -70,4 +75,4 @@ class Ledger:
 
     def clear_at(self, job: Job) -> float:
         """Return the time from which the job's reply cannot be mistaken."""
-        return max((debt.expires for debt in self.rivals(job)), default=0.0)
+        return max((debt.expires for debt in self.rivals(job)), default=0.0) if self else 0.0

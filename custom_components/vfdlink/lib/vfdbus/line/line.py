@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
+import bisect
 import itertools
 import math
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Self
 
 from ..errors import DamagedReply, Expired, NoReply, PortError, Refused
@@ -22,6 +23,7 @@ from .tcp_link import TcpLink
 
 _EXCHANGE_CHARACTERS = 20  # A request, a reply without its words, and two gaps.
 _LONGEST_GAP_WAIT = 0.4  # A line that babbles is never quiet.
+_RANK = attrgetter("rank")
 
 
 @dataclass(eq=False, slots=True)
@@ -49,7 +51,7 @@ class Line:
         own_link = TcpLink if self.port.kind is PortKind.MODBUS else RtuLink
         self._link = link or own_link(self.port, self.settings, opener)
         self._recovery = Recovery(self._link)
-        self._waiting: list[_Waiting] = []
+        self._waiting: list[_Waiting] = []  # By rank.
         self._turns = itertools.count()
         self._worker: asyncio.Task[None] | None = None
         self._closed = False
@@ -95,7 +97,7 @@ class Line:
             return waiting.outcome
         if job.expires < math.inf:
             waiting.timer = loop.call_at(job.expires, self._expire, waiting)
-        self._waiting.append(waiting)
+        bisect.insort(self._waiting, waiting, key=_RANK)
         self._link.hurried |= job.priority is Priority.STOP
         self._link.alarm.ring()
         if self._worker is None:
@@ -177,8 +179,10 @@ class Line:
     def _choose(self, now: float) -> tuple[_Waiting | None, float]:
         """Return the first job that may go, or else the time at which one will."""
         wake = math.inf
-        # Stops for drives that are off would otherwise keep the line to themselves for minutes.
-        order = sorted(self._waiting, key=lambda w: (self._repeating and w.job.repeated, w.rank))
+        order = self._waiting.copy()
+        if self._repeating:
+            # Stops for drives that are off would otherwise keep the line to themselves for minutes.
+            order.sort(key=lambda waiting: waiting.job.repeated)
         for waiting in order:
             job = waiting.job
             if waiting.outcome.done():
@@ -197,7 +201,7 @@ class Line:
         if job.permit is not None:
             job.permit()
         sent, self._repeating = loop.time(), job.repeated
-        link.hurried = any(other.job.priority is Priority.STOP for other in self._waiting)
+        link.hurried = bool(self._waiting) and self._waiting[0].job.priority is Priority.STOP
         link.ledger.sending(job, sent)
         record.requests += 1
         try:
@@ -222,6 +226,8 @@ class Line:
     def _believe(self, job: Job, reply: Reply) -> Reply:
         """Return the reply, unless it may be the late answer to something else."""
         ledger, address = self._link.ledger, job.request.address
+        if not ledger and not isinstance(reply, Refusal):
+            return reply
         now = asyncio.get_running_loop().time()
         owed = ledger.of_drive(job)
         if isinstance(reply, Refusal):
@@ -239,8 +245,9 @@ class Line:
 
 
 def _resolve(waiting: _Waiting, outcome: Words | Written | Exception) -> None:
-    with contextlib.suppress(asyncio.InvalidStateError):  # The caller has given up.
-        if isinstance(outcome, Exception):
-            waiting.outcome.set_exception(outcome)
-        else:
-            waiting.outcome.set_result(outcome)
+    if waiting.outcome.done():  # The caller has given up.
+        return
+    if isinstance(outcome, Exception):
+        waiting.outcome.set_exception(outcome)
+    else:
+        waiting.outcome.set_result(outcome)

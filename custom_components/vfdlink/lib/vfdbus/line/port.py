@@ -6,6 +6,7 @@ import os
 import re
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -38,7 +39,7 @@ class LineSettings:
     baudrate: int = 9600
     format: str = "8N2"
 
-    @property
+    @cached_property
     def character_time(self) -> float:
         """Seconds that one byte takes on the wire."""
         return (9 + (self.format[1] != "N") + int(self.format[2])) / self.baudrate

@@ -126,10 +126,13 @@ class RtuLink(StreamLink):
         """Remove our own request from the buffer. Return False while it may still be coming."""
         if exchange.echoed:
             return True
-        request = exchange.job.request
+        request, protocol = exchange.job.request, exchange.job.protocol
         # An echoed write is byte for byte its own acknowledgement, so only reads can teach this.
-        acknowledges_itself = exchange.job.protocol.find(request, exchange.frame) is not None
-        if isinstance(request, Write) and acknowledges_itself and not self.echoes:
+        if (
+            isinstance(request, Write)
+            and not self.echoes
+            and protocol.find(request, exchange.frame)
+        ):
             return True
         _, echo, rest = self._buffer.partition(exchange.frame)
         if not echo:

@@ -1,11 +1,12 @@
 """Modbus RTU and TCP, with Inovance's dialect. The only module that imports pymodbus.
 
-pymodbus builds frames, computes the CRC and decodes standard PDUs. Finding a reply among other
-bytes is done here: its framer drops the whole buffer at a bad CRC, and knows no dialect.
+pymodbus builds frames, computes the CRC and splits TCP frames. Finding a reply among other bytes
+and reading it are done here: its framer drops the whole buffer at a bad CRC, and knows no dialect.
 """
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -73,13 +74,20 @@ def _acknowledgement(request: Write) -> bytes:
 
 def _forms(request: Request) -> tuple[tuple[bytes, int], ...]:
     """Each PDU that can answer the request, as its fixed head and its length."""
-    function = _READ if isinstance(request, Read) else _WRITE
-    refusals = ((bytes([function | 0x80]), 2), (bytes([function, 0x80, 0x01, 0]), 5))
     if isinstance(request, Write):
-        return ((_acknowledgement(request), 5), *refusals)
-    size = 2 * request.count
+        return ((_acknowledgement(request), 5), *_refusal_forms(_WRITE))
+    return _read_forms(2 * request.count)
+
+
+@lru_cache(maxsize=MAX_WORDS)
+def _read_forms(size: int) -> tuple[tuple[bytes, int], ...]:
     # With Pd-05 = 0, an Inovance drive sends the byte count as two bytes.
-    return ((bytes([_READ, size]), 2 + size), (bytes([_READ, 0, size]), 3 + size), *refusals)
+    answers = (bytes([_READ, size]), 2 + size), (bytes([_READ, 0, size]), 3 + size)
+    return (*answers, *_refusal_forms(_READ))
+
+
+def _refusal_forms(function: int) -> tuple[tuple[bytes, int], ...]:
+    return (bytes([function | 0x80]), 2), (bytes([function, 0x80, 0x01, 0]), 5)
 
 
 def _interpret(request: Request, pdu: bytes) -> Reply:
@@ -90,9 +98,9 @@ def _interpret(request: Request, pdu: bytes) -> Reply:
         return Written()
     if pdu[1] == 0x80:
         return Refusal(_LONG_REASONS.get(pdu[4], Reason.OTHER))
-    decoded = _DECODER.decode(pdu[:1] + pdu[2:] if pdu[1] == 0 else pdu)
-    assert decoded is not None
-    return Words(dict(enumerate(decoded.registers, request.register)))
+    assert isinstance(request, Read)
+    words = struct.unpack(f">{request.count}H", pdu[-2 * request.count :])
+    return Words(dict(enumerate(words, request.register)))
 
 
 def _sound(frame: bytes) -> bool:

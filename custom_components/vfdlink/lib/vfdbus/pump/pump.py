@@ -65,7 +65,6 @@ class Pump(Drive):
         self._timer: asyncio.TimerHandle | None = None
         self._untimed = asyncio.Event()
         self._closed = False
-        self.on_change(self._note_absence)
 
     @property
     def readings(self) -> Mapping[str, Value]:
@@ -153,16 +152,11 @@ class Pump(Drive):
                 self._pressure.lose_sight()
             return
         if not self._closed:
-            self._totals.observe(self._interval())
+            self._totals.observe(self._last_interval)
         readings |= self._own | self._totals.readings | self._guards.online_readings()
         readings |= self._plans | {"dry_run_proposal": self._proposal}
         if self._pressure is not None:
             readings |= self._pressure.readings()
-
-    def _note_absence(self) -> None:
-        """A drive's going is announced, but brings no readings to derive from."""
-        if not self.online:
-            self._derive(None)
 
     def _find_troubles(self) -> None:
         memory, bulletin = self._parts.memory, self._parts.bulletin
