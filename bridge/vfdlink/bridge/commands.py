@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from vfdbus import Drive, Result, Status
+from vfdbus import Result, Status
 from vfdbus.notices import Notice
 from vfdbus.text.scalars import shown
 
@@ -41,11 +41,6 @@ def command_filter(base: str) -> str:
     return f"{base}/+/set/#"
 
 
-def _only_stops(request: Request, drive: Drive) -> bool:
-    command = request.understand(drive)
-    return command.stop is not None and not command.more_than_stop
-
-
 class Commands:
     """The commands of all drives."""
 
@@ -69,13 +64,13 @@ class Commands:
         elif name not in self._drives:
             unknown = flawed(shown(name), "the bridge's config has no drive of this name.")
             answer(Result(Status.REJECTED, unknown))
+        elif not message.late:
+            self._throttle(name).take(request, answer)
+        elif (command := request.understand(self._drives[name].drive)).stop is None:
+            answer(Result(Status.REJECTED, _LATE))
         else:
-            if name not in self._throttles:
-                topics = self._drives[name]
-                self._throttles[name] = Throttle(topics.drive, partial(self._start, topics))
-            if message.late and not _only_stops(request, self._drives[name].drive):
-                request = replace(request, flaw=_LATE)
-            self._throttles[name].take(request, answer)
+            request = replace(request, flaw=_LATE) if command.more_than_stop else request
+            self._throttle(name).take(request, answer)
 
     async def finish(self, timeout: float) -> None:
         """Wait for the results that are still due."""
@@ -83,6 +78,12 @@ class Commands:
             throttle.release()
         if self._tasks:
             await asyncio.wait(self._tasks, timeout=timeout)
+
+    def _throttle(self, name: str) -> Throttle:
+        if name not in self._throttles:
+            topics = self._drives[name]
+            self._throttles[name] = Throttle(topics.drive, partial(self._start, topics))
+        return self._throttles[name]
 
     def _start(self, topics: DriveTopics, request: Request, answer: Answer) -> None:
         # Tasks start in the order of their making, and the drive takes a command at its start.

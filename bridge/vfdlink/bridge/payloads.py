@@ -24,6 +24,14 @@ class _Object(dict[str, object]):
         self.pairs = pairs
 
 
+def _integer(digits: str) -> int | float:
+    # Python refuses very long integers, and that would hide a stop beside one.
+    return int(digits) if len(digits) <= _LONGEST_ID else math.inf
+
+
+_JSON = json.JSONDecoder(object_pairs_hook=_Object, parse_int=_integer)
+
+
 def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
     """Return the id and the request. `key` is None on the topic that takes JSON."""
     if len(payload) > LARGEST:
@@ -37,7 +45,7 @@ def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
     if _too_deep(text):
         return _unreadable(f"it is nested more than {_DEEPEST} levels deep. {_EXAMPLE}")
     try:
-        content = json.loads(text, object_pairs_hook=_Object, parse_int=_integer)
+        content = _JSON.decode(text)
     except ValueError:
         return _unreadable(f"it cannot be read as JSON. {_EXAMPLE}")
     if not isinstance(content, _Object):
@@ -62,11 +70,6 @@ def _too_deep(text: str) -> bool:
         if depth > _DEEPEST:
             return True
     return False
-
-
-def _integer(digits: str) -> int | float:
-    # Python refuses very long integers, and that would hide a stop beside one.
-    return int(digits) if len(digits) <= _LONGEST_ID else math.inf
 
 
 def _is_id(key: str) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from paho.mqtt.client import Client, MQTTMessageInfo
 from paho.mqtt.enums import MQTTErrorCode
 
-_READS_A_TURN = 20  # Then the lines have their turn, and a flood waits on the broker.
+_MESSAGES_A_TURN = 50  # Then the lines have their turn, and a flood waits on the broker.
 _TICK = 1.0
 _TICK_UNWATCHED = 0.01
 
@@ -87,10 +87,9 @@ class Traffic:
             self._client.loop_misc()
 
     def _read(self) -> None:
-        for _ in range(_READS_A_TURN):
-            before = self._received()
-            if self._open:
-                self._client.loop_read()
+        enough = self._received() + _MESSAGES_A_TURN
+        while self._open and (before := self._received()) < enough:
+            self._client.loop_read()
             if self._received() == before:
                 break
         # What TLS has decrypted already no longer shows on the descriptor.

@@ -69,7 +69,7 @@ def parse_command(
     errors = [] if values else [Notice.of("empty_command")]
     keys = settable_keys(profile)
     keys += tuple(more) if "run" in keys else ()
-    seen: dict[str, str] = {}
+    seen: dict[str, object] = {}
     for typed, value in values.items():
         key = typed.strip().lower()
         if key not in keys:
@@ -78,10 +78,10 @@ def parse_command(
                 Notice.of("unknown_key", drive=drive, key=scalars.shown(typed), keys=known)
             )
             continue
-        said = f"{key}={scalars.shown(value)}"
         if key in seen:
-            errors.append(Notice.of("contradiction", first=seen[key], second=said))
-        seen[key] = said
+            first, second = (f"{key}={scalars.shown(said)}" for said in (seen[key], value))
+            errors.append(Notice.of("contradiction", first=first, second=second))
+        seen[key] = value
         try:
             _take(command, key, value, profile)
         except ValueError as error:
