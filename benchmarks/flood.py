@@ -19,7 +19,12 @@ async def measure(commands: int) -> bool:
     loop = asyncio.get_running_loop()
     line = SimLine([make_drive("inovance_md380")])
     stops: list[float] = []
-    line.on_request = lambda frame: frame[1:6] == _STOP and stops.append(loop.time())
+
+    def note(frame: bytes) -> None:
+        if frame[1:6] == _STOP:
+            stops.append(loop.time())
+
+    line.on_request = note
     heard: Counter[str] = Counter()
     async with AsyncExitStack() as stack:
         mosquitto = stack.enter_context(rig.broker())
