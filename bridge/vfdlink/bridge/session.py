@@ -17,8 +17,9 @@ from paho.mqtt.reasoncodes import ReasonCode
 from ..config import MqttConfig
 from ..config.tls import tls_context
 from . import refusals
+from .client import LoopClient
 from .freshness import Freshness
-from .traffic import Traffic, WholeFramesClient
+from .traffic import Traffic
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -57,7 +58,6 @@ class Session:
         self._filters = filters
         self._on_message = on_message
         self._loop = asyncio.get_running_loop()
-        self._messages = 0
         self._freshness = Freshness(self._loop.time(), stalled=stalled)
         self._timer: asyncio.TimerHandle | None = None
         self._silence = 0.0
@@ -71,7 +71,7 @@ class Session:
         """Done once the broker has confirmed the subscriptions."""
         self.ended: asyncio.Future[str] = self._loop.create_future()
         """Gives the reason, with what to do about it."""
-        client = self._client = WholeFramesClient(
+        client = self._client = LoopClient(
             CallbackAPIVersion.VERSION2,
             client_id=f"vfdlink{secrets.token_hex(8)}",
             clean_session=True,
@@ -149,6 +149,7 @@ class Session:
         if (sock := client.socket()) is None:
             self._disconnected()
         elif self.ended.done():
+            client.disconnect()  # Or its will would call the next connection offline.
             sock.close()
         else:
             client.on_connect = self._connected
@@ -156,7 +157,10 @@ class Session:
             client.on_unsubscribe = self._answered
             client.on_message = self._received
             client.on_disconnect = self._disconnected
-            self._traffic = Traffic(client, lambda: self._messages)
+            self._traffic = Traffic(client, self._garbled)
+
+    def _garbled(self, error: Exception) -> None:
+        self._end(f"it sent a packet that cannot be read ({type(error).__name__}).")
 
     def _connected(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
         if reason.is_failure:
@@ -182,7 +186,6 @@ class Session:
             self.fresh.set_result(None)
 
     def _received(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        self._messages += 1
         if self.ended.done():
             return
         self._begin()  # A broker may send messages before it confirms the subscription.

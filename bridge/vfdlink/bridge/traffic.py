@@ -4,34 +4,26 @@ paho's own thread would cost two switches between threads for each message.
 """
 
 import asyncio
-import errno
 from collections import deque
 from collections.abc import Callable
 
-from paho.mqtt.client import Client, MQTTMessageInfo
+from paho.mqtt.client import MQTTMessageInfo
 from paho.mqtt.enums import MQTTErrorCode
 
-_MESSAGES_A_TURN = 50  # Then the lines have their turn, and a flood waits on the broker.
+from .client import LoopClient
+
+_PACKETS_A_TURN = 50  # Then the lines have their turn, and a flood waits on the broker.
 _TICK = 1.0
 _TICK_UNWATCHED = 0.01
-
-
-class WholeFramesClient(Client):
-    """paho drops a packet whose WebSocket frame fits only partly, and then garbles the next."""
-
-    def _sock_send(self, buf: bytes | bytearray) -> int:
-        if sent := super()._sock_send(bytes(buf)):
-            return sent
-        raise BlockingIOError(errno.EAGAIN, "the rest of the frame must wait")
 
 
 class Traffic:
     """Serves a connected client until its socket closes. Its callbacks run on the loop."""
 
-    def __init__(self, client: Client, received: Callable[[], int]) -> None:
-        """`received` counts the messages so far."""
+    def __init__(self, client: LoopClient, on_garbage: Callable[[Exception], None]) -> None:
+        """`on_garbage` is told of a packet that paho cannot read, which ends the connection."""
         self._client = client
-        self._received = received
+        self._on_garbage = on_garbage
         self._loop = asyncio.get_running_loop()
         socket = client.socket()
         assert socket is not None
@@ -39,6 +31,7 @@ class Traffic:
         self._open = True
         self._watched = True
         self._blocked = False
+        self._reading_on = False
         self._unsent = 0
         self._unacknowledged: deque[MQTTMessageInfo] = deque()
         client.on_socket_register_write = self._write_soon
@@ -81,21 +74,30 @@ class Traffic:
 
     def _tick(self) -> None:
         self._timer = self._loop.call_later(_TICK if self._watched else _TICK_UNWATCHED, self._tick)
+        # A broker may leave one message unacknowledged, and `backlog` looks only at the oldest.
+        self._unacknowledged = deque(m for m in self._unacknowledged if not m.is_published())
         self._read()
         self._write()
         if self._open:
             self._client.loop_misc()
 
     def _read(self) -> None:
-        enough = self._received() + _MESSAGES_A_TURN
-        while self._open and (before := self._received()) < enough:
-            self._client.loop_read()
-            if self._received() == before:
-                break
+        if not self._open:
+            return
+        try:
+            self._client.read_some(_PACKETS_A_TURN)
+        except Exception as error:  # paho 2.1 would stumble over the same packet without end.
+            self._on_garbage(error)
+            self.close()
         # What TLS has decrypted already no longer shows on the descriptor.
         pending = getattr(self._client.socket(), "pending", None)
-        if self._open and pending and pending():
-            self._loop.call_soon(self._read)
+        if self._open and not self._reading_on and pending and pending():
+            self._reading_on = True
+            self._loop.call_soon(self._read_on)
+
+    def _read_on(self) -> None:
+        self._reading_on = False
+        self._read()
 
     def _write_soon(self, *_: object) -> None:
         self._loop.call_soon(self._write)

@@ -1,6 +1,7 @@
 """Every kind of port, in real time, with the simulator behind it."""
 
 import asyncio
+import tracemalloc
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from tests.vfdbus.bench import MD380, STOP, until
 from vfdbus import Drive, Line, LineSettings, load_profiles
 from vfdbus.errors import NoReply, PortError
+from vfdbus.line.connection import Connection
 from vfdsim import (
     SimLine,
     make_drive,
@@ -38,6 +40,26 @@ async def test_a_pump_runs(serve):
         await until(lambda: drive.readings["frequency"] == 10)
         assert (await drive.command({"run": "off"})).status == "ok"
         assert not sim.run_command
+
+
+async def test_a_reply_is_not_read_into_a_block_that_would_fragment_the_heap(monkeypatch):
+    jumps, receive = [], Connection.data_received
+
+    def noted(connection, data):
+        held, peak = tracemalloc.get_traced_memory()
+        jumps.append(peak - held)
+        tracemalloc.reset_peak()
+        receive(connection, data)
+
+    monkeypatch.setattr(Connection, "data_received", noted)
+    wire = SimLine([make_drive(MD380)])
+    async with await serve_pty(wire) as server, drive_on(server.url) as drive:
+        tracemalloc.start()
+        try:
+            await drive.read()
+        finally:
+            tracemalloc.stop()
+    assert min(jumps) < 64 * 1024
 
 
 async def test_parity_reaches_a_remote_port():
