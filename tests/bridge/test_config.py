@@ -132,6 +132,20 @@ def test_a_password_may_hold_emoji(load):
         ("host: 127.0.0.1", "password: [secret]", 2, "in quotes"),
         ("host: 127.0.0.1", "base_topic: farm/#", 2, "cannot be a topic"),
         ("host: 127.0.0.1", "colour: red", 2, "unknown key"),
+        ("host: 127.0.0.1", "user: me", 2, "Did you mean 'username'"),
+        (":5020", ":5020\n    baud: 9600", 5, "Did you mean 'baudrate'"),
+        ("inovance_md320", "MD320", 10, "Did you mean 'inovance_md320'"),
+        ("inovance_md320", "inovance", 10, "inovance_md3"),
+        ("mqtt:", "base_topic: farm\nmqtt:", 1, "belongs under 'mqtt:'"),
+        ("host: 127.0.0.1", "interval: 2", 2, "belongs at the top"),
+        (":5020", ":5020\n    address: 1", 5, "belongs in a drive's entry"),
+        ("address: 2", "address: 2\n        baudrate: 9600", 12, "belongs beside a 'port:'"),
+        ("address: 2", "address: 2\n        below_current: 3", 12, "a drive's 'dry_run:'"),
+        ("address: 2", "address:2", 11, "with a colon and a space"),
+        ("address: 2", "address = 2", 11, "with a colon and a space"),
+        ("address: 2", " address: 2", 11, "is indented wrongly"),
+        (" address: 2", "address: 2", 11, "not indented like the others"),
+        ("host: 127.0.0.1", "password: @secret", 2, "starts with '@'"),
         ("mqtt:", "interval: 1:30\nmqtt:", 1, "ambiguous"),
         ("mqtt:", "interval: -1\nmqtt:", 1, "not from 0"),
         ("mqtt:", "novelty: 1\nversion: 2\nmqtt:", 2, "Update vfdlink"),
@@ -143,6 +157,30 @@ def test_an_error_names_the_file_the_line_and_the_cause(load, old, new, line, ca
     assert f"pumps.yaml, line {line}: " in str(caught.value)
     assert cause in str(caught.value)
     assert "secret" not in str(caught.value)
+
+
+def test_home_assistants_secrets_are_pointed_to_a_password_file(load):
+    with pytest.raises(ConfigError, match=r"line 2: .*'password_file'"):
+        load(TWO_LINES.replace("host: 127.0.0.1", "password: !secret mqtt"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("host: 127.0.0.1", "username: 水泵🚜\n  password: secret #1", "line 3: password: all"),
+        ("host: 127.0.0.1", "username: me\n  password: #secret", "line 3: password: all"),
+        ("name: drain", "name: Pump #2", "line 14: name: all from the '#' on"),
+        ("mqtt:", "read_only:\nmqtt:", "line 1: read_only: this has no value"),
+        ("address: 2", "address: 2\n        max_run_time: # soon", "line 12: max_run_time: this"),
+        ("host: 127.0.0.1", "username: me\n  password: 'secret #1' #old", None),
+        ("name: drain", "name: drain # by the gate", None),
+        ("address: 2", "address: 2 #Pd-02\n        max_run_time: null", None),
+    ],
+)
+def test_a_likely_slip_is_read_with_a_warning(load, caplog, old, new, warning):
+    load(TWO_LINES.replace(old, new))
+    assert [warning in message for message in caplog.messages] == ([True] if warning else [])
+    assert "secret" not in caplog.text.rpartition("pumps.yaml")[2]
 
 
 def test_a_link_to_a_port_is_that_port(load, tmp_path):

@@ -20,6 +20,7 @@ from vfdbus.text.schema import inside, invalid, items, section
 from . import fields
 from .model import VERSION, Config, DriveConfig, LineConfig
 from .mqtt import read_mqtt
+from .slips import HOMES, warn_of_slips
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -29,6 +30,7 @@ _Place = tuple[Hashable, ...]
 def load_config(path: Path) -> Config:
     """Raises `ConfigError`. This blocks, and opens no port."""
     document = read_document(path)
+    warn_of_slips(document)
     folder = path.absolute().parent
     found = find_profiles(folder, *document.validate(partial(_listed_profiles, folder)))
     fatal = None
@@ -71,6 +73,7 @@ def _config(folder: Path, found: FoundProfiles, value: Any) -> Config:
             "state_dir": schema.text,
             "profiles": lambda files: files,
         },
+        HOMES,
     )(value)
     # systemd separates several folders with colons.
     default = os.environ.get("STATE_DIRECTORY", "").split(os.pathsep)[0] or "vfdlink-state"
@@ -92,6 +95,7 @@ def _line(folder: Path, found: FoundProfiles, value: Any) -> LineConfig:
     values = section(
         {"port": fields.port, "drives": items(partial(_drive, found))},
         {"baudrate": fields.baudrate, "format": fields.line_format},
+        HOMES,
     )(value)
     port, drives = values["port"], values["drives"]
     if port.url.startswith("."):
@@ -125,7 +129,8 @@ def _model(found: FoundProfiles, value: Any) -> Profile:
         return found.profiles[schema.choice(found.profiles)(value)]
     except ValueError as unknown:
         raise ValueError(
-            f"{unknown} A profile of your own goes next to this file, with the model as its 'id'."
+            f"{unknown} The README lists the other names that these are sold under. A profile of "
+            "your own goes next to this file, with the model as its 'id'."
         ) from None
 
 
@@ -133,6 +138,7 @@ def _drive(found: FoundProfiles, value: Any) -> DriveConfig:
     values = section(
         {"name": fields.drive_name, "model": partial(_model, found), "address": lambda v: v},
         OPTIONS,
+        HOMES,
     )(value)
     profile = values["model"]
     return DriveConfig(

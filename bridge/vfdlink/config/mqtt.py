@@ -11,6 +11,7 @@ from vfdbus.text.schema import invalid, section
 
 from . import fields
 from .model import MqttConfig
+from .slips import HOMES
 from .tls import trusting
 
 _VARIABLES = {"username": "VFDLINK_MQTT_USERNAME", "password": "VFDLINK_MQTT_PASSWORD"}
@@ -51,7 +52,8 @@ def read_mqtt(locate: Callable[[Any], Path], value: Any) -> MqttConfig:
             "transport": schema.choice(("tcp", "websockets")),
             "path": _url_path,
             "keepalive": lambda typed: round(schema.duration(1, 600)(typed)),
-        }
+        },
+        homes=HOMES,
     )(value)
     _settle_login(values)
     _settle_tls(values)

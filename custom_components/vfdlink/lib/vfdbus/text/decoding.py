@@ -69,7 +69,8 @@ def _code_page(data: bytes, source: str) -> str:
             raise Undecodable(
                 number,
                 "the file is not UTF-8, and its code page cannot be told. Save it as UTF-8, "
-                "or name the code page in a first line such as '# coding: gbk'.",
+                "or name the code page in a first line such as '# coding: cp1251' (Cyrillic) "
+                "or '# coding: gbk' (Chinese).",
             )
         guessed.append(str(number))
     if guessed:

@@ -25,9 +25,24 @@ MAX_DEPTH = 16
 MAX_VALUES = 50_000  # Counted with every alias expanded.
 
 _TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH}."
+_FOREIGN_TAG = (
+    "Home Assistant's !secret, !include and !env_var do not work here. Write the value itself, "
+    "or use 'password_file' for a password."
+)
 _T = TypeVar("_T")
 _Path = tuple[Hashable, ...]
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TIGHT_COMMENT = re.compile(r"[ \t]+#\S")
+_UNEVEN = "this line is not indented like the others of its group"
+# By a part of the parser's own words.
+_PLAIN_WORDS = {
+    "expected ':'": "this line is not 'key: value', with a colon and a space",
+    "mapping values": "this line or the one above is indented wrongly, or has a colon too many",
+    "expected '-'": _UNEVEN,
+    "expected key": _UNEVEN,
+    "expected <block end>": _UNEVEN,
+    "cannot start any token": "a value that starts with '@', '%' or '`' must be in quotes",
+}
 _CURLY_QUOTED = re.compile("[\u201c\u201e](.*)[\u201d\u201c]|\u2018(.*)\u2019")
 # Text copied from a web page is indented with spaces that YAML does not take for spaces.
 _ODD_SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b")
@@ -40,6 +55,10 @@ class Document:
     source: str
     data: Any = None
     lines: dict[_Path, int] = field(default_factory=dict)
+    blank: list[_Path] = field(default_factory=list)
+    """The keys that have nothing after them, not even `null`."""
+    cut: list[_Path] = field(default_factory=list)
+    """The keys whose unquoted value ends at a `#` that has no space after it."""
 
     def error(self, path: Sequence[Hashable], reason: str) -> ConfigError:
         """Make an error that names the file, line and key."""
@@ -91,7 +110,7 @@ def parse_document(data: bytes, source: str) -> Document:
         if line.lstrip().startswith(("#", "```")):  # A fence comes along from a forum post.
             lines[number - 1] = ""
     try:
-        return _Builder(source, yaml.parse("\n".join(lines), Loader=_PARSER)).build()
+        return _Builder(source, "\n".join(lines)).build()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from None
 
@@ -101,7 +120,9 @@ def _syntax_error(source: str, error: yaml.MarkedYAMLError) -> ConfigError:
     mark = error.context_mark if unfinished else error.problem_mark
     if "nesting" in (error.problem or ""):  # Newer parsers look ahead, and have a limit too.
         return _error(source, mark.line + 1 if mark else None, _TOO_DEEP)
-    problem = re.sub(r" '[^']*'(?= that| but|$)", "", error.problem or "not valid YAML")
+    said = error.problem or "not valid YAML"
+    problem = re.sub(r" '[^']*'(?= that| but|$)", "", said)
+    problem = next((plain for part, plain in _PLAIN_WORDS.items() if part in said), problem)
     return _error(
         source,
         mark.line + 1 if mark else None,
@@ -119,9 +140,10 @@ def _error(source: str, line: int | None, reason: str) -> ConfigError:
 class _Builder:
     """Builds plain values from the parser's events, within the limits."""
 
-    def __init__(self, source: str, events: Iterator[yaml.Event]) -> None:
+    def __init__(self, source: str, text: str) -> None:
         self._document = Document(source)
-        self._events = events
+        self._text = text
+        self._events: Iterator[yaml.Event] = yaml.parse(text, Loader=_PARSER)
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = 0
 
@@ -144,6 +166,8 @@ class _Builder:
     def _node(self, event: yaml.Event, path: _Path) -> Any:
         if len(path) > MAX_DEPTH:
             raise self._error(event, _TOO_DEEP)
+        if getattr(event, "tag", None) in ("!secret", "!include", "!env_var"):
+            raise self._error(event, _FOREIGN_TAG)
         if getattr(event, "tag", None) not in (None, "tag:yaml.org,2002:str"):
             raise self._error(event, "a value that starts with '!' must be in quotes.")
         before = self._values
@@ -157,6 +181,7 @@ class _Builder:
             self._values += size
         elif isinstance(event, yaml.ScalarEvent):
             value = _scalar(event)
+            self._note_doubts(event, path)
             if anchor and value is None:
                 raise self._error(event, "a value that starts with '&' must be in quotes.")
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -168,6 +193,14 @@ class _Builder:
         if anchor and not isinstance(event, yaml.AliasEvent):
             self._anchors[anchor] = (value, self._values - before)
         return value
+
+    def _note_doubts(self, event: yaml.ScalarEvent, path: _Path) -> None:
+        if event.style or not path or event.end_mark is None:
+            return
+        if _TIGHT_COMMENT.match(self._text, event.end_mark.index):
+            self._document.cut.append(path)
+        if not event.value:
+            self._document.blank.append(path)
 
     def _children(self) -> Iterator[yaml.Event]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):

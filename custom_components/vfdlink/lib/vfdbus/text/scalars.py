@@ -43,7 +43,9 @@ def shown(value: object) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Name the nearest known word, or else all of them."""
     words = {name.casefold(): name for name in known}
-    if close := difflib.get_close_matches(word[:_LONGEST].casefold(), words, 1, 0.7):
+    typed = word[:_LONGEST].casefold()
+    longer = [name for name in words if typed in name] if len(typed) > 2 else []
+    if close := longer if len(longer) == 1 else difflib.get_close_matches(typed, words, 1, 0.7):
         return f"Did you mean '{words[close[0]]}'?"
     return f"Use one of: {', '.join(words.values())}."
 

@@ -35,8 +35,12 @@ def inside(key: Hashable, check: Check[_T], value: Any) -> _T:
 def section(
     required: Mapping[str, Check[Any]] | None = None,
     optional: Mapping[str, Check[Any]] | None = None,
+    homes: Mapping[str, str] | None = None,
 ) -> Check[dict[str, Any]]:
-    """A group of known keys. An optional key that is left empty counts as absent."""
+    """A group of known keys. An optional key that is left empty counts as absent.
+
+    `homes` says where the keys of other groups belong.
+    """
     needed = required or {}
     checks = {**needed, **(optional or {})}
 
@@ -46,6 +50,8 @@ def section(
             raise invalid("expected lines of 'key: value' here, with a space after each colon.")
         for key in value:
             if key not in checks:
+                if homes and key in homes:
+                    raise invalid(f"this key belongs {homes[key]}.", key)
                 word = str(key).partition(":")[0]
                 raise invalid(f"unknown key. {scalars.suggestion(word, checks)}", key)
         for key in needed:
