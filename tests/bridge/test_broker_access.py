@@ -305,6 +305,13 @@ async def test_a_refusal_is_explained_once(
     assert "007" not in message.partition(": ")[2]
 
 
+async def test_an_acl_that_drops_everything_is_reported(site, ports):
+    login = {"username": "pumps", "password": PASSWORD}
+    site.config["mqtt"] |= {"port": ports["plain"], "base_topic": "farm", **login}
+    bridge = await site.launch()
+    await until(lambda: "must let this user read and write farm/#" in bridge.err)
+
+
 async def test_a_bridge_over_secure_websockets_under_an_acl(site, listen, folder, ports):
     site.config["mqtt"] |= {"port": ports["wss"], "path": "/", "ca_file": str(folder / "ca.pem")}
     site.config["read_only"] = True

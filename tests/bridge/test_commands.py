@@ -75,7 +75,8 @@ async def test_nonsense_is_rejected_and_the_bridge_lives(site):
     for topic, payload in NONSENSE:
         result = await client.ask(f"well/{topic}", payload)
         assert (result["status"], bool(result["error"])) == ("rejected", True), payload[:40]
-    assert "no drive of this name" in (await client.ask("wel/set/run", "ON"))["error"]
+    error = (await client.ask("wel/set/run", "ON"))["error"]
+    assert "no drive of this name. Did you mean 'well'?" in error
     assert writes(site.line) == []
     assert (await client.command(setpoint=30))["status"] == "ok"
     assert len(client.all("well/result")) == len(NONSENSE) + 1
@@ -93,12 +94,16 @@ async def test_a_stop_beside_a_flaw_is_sent_and_nothing_else_is(site):
         '"setpoint": 30, "id": []',
         '"run": "off"',
         '"run": "OFF"',
+        '"run_for": 60',
+        '"jog": 1',
     ]
     for flaw in flaws:
         result = await client.ask("well/set", f'{{"relay1": "on", {flaw}, "run": "off"}}')
         assert result["status"] == "failed"
         assert result["error"].startswith("The stop was sent")
-    assert writes(site.line) == [(COMMAND_REGISTER, STOP)] * len(flaws)
+    result = await client.command(run="on", command="stop")
+    assert (result["status"], "contradict" in result["error"]) == ("failed", True)
+    assert writes(site.line) == [(COMMAND_REGISTER, STOP)] * (len(flaws) + 1)
 
 
 async def test_a_retained_command_is_never_carried_out(site):
@@ -120,7 +125,7 @@ async def test_a_retained_command_is_never_carried_out(site):
 
 
 async def test_a_flood_keeps_its_order_and_each_command_gets_one_result(site):
-    _, client = await site.up()
+    bridge, client = await site.up()
     commands = [{"setpoint": 10 + n / 10} for n in range(300)]
     commands += [{"run": "on"}, {"run": "off"}, {"setpoint": 45}]
     for number, command in enumerate(commands):
@@ -128,6 +133,7 @@ async def test_a_flood_keeps_its_order_and_each_command_gets_one_result(site):
     await until(lambda: len(client.all("well/result")) >= len(commands))
     assert sorted(result["id"] for result in client.all("well/result")) == [*range(len(commands))]
     assert (site.pump.setpoint, site.pump.run_command) == (45, False)
+    await until(lambda: '"run": "off"}: ok' in bridge.err)
 
     assert (await client.ask("well/set/run", "on"))["status"] == "ok"
     before = len(client.all("well/result"))

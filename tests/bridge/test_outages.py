@@ -124,6 +124,11 @@ async def test_two_bridges_report_each_other_and_do_not_fight(site):
         return {health["instance"] for health in client.all("bridge/health") if health["twin"]}
 
     await until(lambda: len(reporting()) == 2)
+    client.publish("well/set", json.dumps({"setpoint": 30, "run": "on"}))
+    await until(lambda: len(client.all("well/result")) == 2)
+    doubted, done = sorted(client.all("well/result"), key=lambda result: result["status"] == "ok")
+    assert (doubted["status"], done["status"], site.pump.run_command) == ("unknown", "ok", True)
+    assert "Two bridges" in doubted["error"]
     assert await second.end(signal.SIGTERM) == 0
     await until(lambda: client.all("bridge/state")[-2:] == ["offline", "online"])
     assert client.last("well/availability") == "online"

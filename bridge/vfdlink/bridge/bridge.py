@@ -13,6 +13,7 @@ from .broker import Broker
 from .commands import Commands, command_filter
 from .discovery import Discovery, discovery_filters
 from .drive_topics import DriveTopics
+from .echo import Echo
 from .health import Health
 from .messages import encode
 from .session import Message
@@ -53,7 +54,8 @@ class Bridge:
             on_connect=self._connected,
             on_message=self._received,
         )
-        self._commands = Commands(base, self._broker, self._drives)
+        self._commands = Commands(base, self._broker, self._drives, self._twins)
+        self._echo = Echo(base, self._broker)
         self._discovery = Discovery(config.mqtt, self._broker)
         self._upkeep: asyncio.Task[None] | None = None
         self._watch: asyncio.Task[None] | None = None
@@ -93,6 +95,7 @@ class Bridge:
     async def __aexit__(self, *_: object) -> None:
         self._serving = False
         self._discovery.stop()
+        self._echo.cancel()
         for task in filter(None, (self._upkeep, self._watch)):
             task.cancel()
         closing = (pump.close(exiting=True) for pump in self._pumps)
@@ -140,6 +143,7 @@ class Bridge:
         if self._serving and self._broker.connected:
             self._publish()
             self._broker.publish(self._state_topic, b"online", retain=True)
+            self._echo.expect()
             for topics in self._drives.values():
                 topics.release_events()
             self.announced.set()
@@ -158,6 +162,8 @@ class Bridge:
         if message.topic in self._discovery.filters:
             self._discovery.take(message)
         elif message.topic == self._health_topic:
+            if not message.retained:
+                self._echo.heard()
             if self._twins.discovers(message):
                 self._publish_health()  # So that the other one learns of us at once.
         elif message.topic != self._state_topic:

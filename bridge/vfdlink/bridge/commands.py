@@ -2,37 +2,42 @@
 
 import asyncio
 import logging
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 from vfdbus import Result, Status
 from vfdbus.notices import Notice
-from vfdbus.text.scalars import shown
+from vfdbus.text.scalars import shown, suggestion
 
 from ..request import Request, flawed
 from .broker import Broker
+from .command_log import CommandLog, is_on_motor, summarise
 from .drive_topics import DriveTopics
 from .freshness import OLDEST
 from .messages import encode, result_message
 from .payloads import CommandId, read_payload
 from .session import Message
 from .throttle import Answer, Throttle
+from .twins import Twins
 
 _LOGGER = logging.getLogger(__name__)
 
 _LONGEST_TOPIC = 2048
-_LOGGED_A_MINUTE = 60
+_MOST_SUGGESTED = 12
 _RETAINED = flawed(
-    "The command",
-    "it was retained on the broker, so it may be old and is never carried out. Publish commands "
-    "without the retain flag, and clear this one with an empty retained message.",
+    "Retained command",
+    "it may be old, and is never carried out. Publish commands without the retain flag, and clear "
+    "this one with an empty retained message.",
 )
 _LATE = flawed(
-    "The command",
+    "Late command",
     f"the link to the broker was stalled, so it may be more than {OLDEST:g} s old. "
     "Send it again if it is still wanted.",
+)
+_TWIN = (
+    "the other one may have carried out this command. End one, or give each its own base_topic. "
+    "This one did not: {}"
 )
 
 
@@ -44,13 +49,16 @@ def command_filter(base: str) -> str:
 class Commands:
     """The commands of all drives."""
 
-    def __init__(self, base: str, broker: Broker, drives: Mapping[str, DriveTopics]) -> None:
+    def __init__(
+        self, base: str, broker: Broker, drives: Mapping[str, DriveTopics], twins: Twins
+    ) -> None:
         self._base = base
+        self._twins = twins
         self._broker = broker
         self._drives = drives
         self._throttles: dict[str, Throttle] = {}
         self._tasks: set[asyncio.Task[None]] = set()
-        self._log_minute = self._logged = 0
+        self._log = CommandLog()
 
     def take(self, message: Message) -> None:
         """Start on a message that matched `command_filter`."""
@@ -58,12 +66,11 @@ class Commands:
         if not message.payload or levels[:1] != ["set"] or len(message.topic) > _LONGEST_TOPIC:
             return
         command_id, request = read_payload(levels[1] if levels[1:] else None, message.payload)
-        answer = partial(self._answer, name, command_id, message.topic[:200], message.payload[:100])
+        answer = partial(self._answer, name, command_id, summarise(message), is_on_motor(request))
         if message.retained:
             answer(Result(Status.REJECTED, _RETAINED))
         elif name not in self._drives:
-            unknown = flawed(shown(name), "the bridge's config has no drive of this name.")
-            answer(Result(Status.REJECTED, unknown))
+            answer(Result(Status.REJECTED, self._no_drive(name)))
         elif not message.late:
             self._throttle(name).take(request, answer)
         elif (command := request.understand(self._drives[name].drive)).stop is None:
@@ -78,6 +85,11 @@ class Commands:
             throttle.release()
         if self._tasks:
             await asyncio.wait(self._tasks, timeout=timeout)
+
+    def _no_drive(self, name: str) -> Notice:
+        # Comparing it with hundreds of names would be too slow for a flood.
+        hint = f" {suggestion(name, self._drives)}" if len(self._drives) <= _MOST_SUGGESTED else ""
+        return flawed(shown(name), f"the bridge's config has no drive of this name.{hint}")
 
     def _throttle(self, name: str) -> Throttle:
         if name not in self._throttles:
@@ -103,22 +115,14 @@ class Commands:
         answer(result)
 
     def _answer(
-        self, name: str, command_id: CommandId, topic: str, start: bytes, result: Result
+        self, name: str, command_id: CommandId, summary: str, on_motor: bool, result: Result
     ) -> None:
+        self._log.note(summary, on_motor, result)
+        if self._twins.present and result.status is Status.REJECTED and result.error != _RETAINED:
+            # `rejected` promises that nothing was sent, which only a lone bridge can know.
+            doubt = flawed("Two bridges on one base topic", _TWIN.format(result.error))
+            result = Result(Status.UNKNOWN, doubt)
         payload = encode(result_message(command_id, result))
         # In a flood the acknowledgements wait behind the commands, and each result would be kept.
         qos = 1 if self._broker.keeps_up else 0
         self._broker.publish(f"{self._base}/{name}/result", payload, retain=False, qos=qos)
-        if result.error and result.error.code == "replaced":
-            return
-        # A runaway script must not fill the SD card.
-        if (minute := int(time.monotonic() // 60)) != self._log_minute:
-            self._log_minute, self._logged = minute, 0
-        self._logged += 1
-        if self._logged <= _LOGGED_A_MINUTE:
-            level = logging.WARNING if result.error else logging.INFO
-            outcome = f"{result.status}. {result.error}" if result.error else result.status
-            said = start.decode(errors="replace").strip()
-            _LOGGER.log(level, "%s %s: %s", topic, said, outcome)
-        elif self._logged == _LOGGED_A_MINUTE + 1:
-            _LOGGER.warning("So many commands arrive that the rest of this minute's are not logged")

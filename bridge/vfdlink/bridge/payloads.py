@@ -11,7 +11,7 @@ LARGEST = 16 * 1024
 _DEEPEST = 16
 _LONGEST_ID = 256
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"?|[][{}]')
-_EXAMPLE = 'Send a JSON object such as {"run": "on"}, or a plain value to set/<key>.'
+_EXAMPLE = 'Send a JSON object such as {"run": "off"}, or a plain value such as off to set/run.'
 
 CommandId = str | int | float | None
 
@@ -40,6 +40,8 @@ def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
         text = payload.decode("utf-8-sig")
     except UnicodeDecodeError:
         return _unreadable("it is not UTF-8 text.")
+    if key == "":
+        return None, Request(flaw=flawed("Topic", f"it ends in a slash. {_EXAMPLE}"))
     if key is not None:
         return None, Request({key: text})
     if _too_deep(text):
@@ -47,7 +49,7 @@ def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
     try:
         content = _JSON.decode(text)
     except ValueError:
-        return _unreadable(f"it cannot be read as JSON. {_EXAMPLE}")
+        return _unreadable(f"it is not JSON. {_EXAMPLE}")
     if not isinstance(content, _Object):
         return _unreadable(f"it is not a JSON object. {_EXAMPLE}")
     ids = [value for name, value in content.pairs if _is_id(name)]
@@ -60,7 +62,7 @@ def read_payload(key: str | None, payload: bytes) -> tuple[CommandId, Request]:
 
 
 def _unreadable(reason: str) -> tuple[None, Request]:
-    return None, Request(flaw=flawed("The payload", reason))
+    return None, Request(flaw=flawed("Unreadable payload", reason))
 
 
 def _too_deep(text: str) -> bool:

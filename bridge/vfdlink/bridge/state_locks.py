@@ -7,6 +7,8 @@ import threading
 import zlib
 from pathlib import Path
 
+_TAKEN = "another bridge keeps its file, and one of the two must be ended"
+
 
 class Locks:
     """Each file has a byte of one lock file, so that a farm needs only one descriptor.
@@ -35,7 +37,7 @@ class Locks:
         except OSError as error:
             # Any other error says that this file system has no locks.
             if error.errno in (errno.EACCES, errno.EAGAIN):
-                raise BlockingIOError(errno.EAGAIN, "another bridge keeps its file") from None
+                raise BlockingIOError(errno.EAGAIN, _TAKEN) from None
 
     def close(self) -> None:
         """Let go of all."""

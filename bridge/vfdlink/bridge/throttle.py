@@ -15,7 +15,7 @@ BURST = 100
 A_SECOND = 50
 MOST_JOINED = 1000
 _TOO_FAST = flawed(
-    "The command",
+    "Too many commands",
     f"more than {A_SECOND} a second arrive for this drive. Wait for each result before the next.",
 )
 

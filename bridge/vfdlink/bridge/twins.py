@@ -21,9 +21,14 @@ class Twins:
         self._instance = secrets.token_hex(8)
         self._heard_at = -math.inf
 
+    @property
+    def present(self) -> bool:
+        """Whether another bridge has been heard lately."""
+        return time.monotonic() - self._heard_at < _GONE_AFTER
+
     def health(self) -> dict[str, object]:
         """Return our part of the health message."""
-        return {"instance": self._instance, "twin": self._present()}
+        return {"instance": self._instance, "twin": self.present}
 
     def discovers(self, message: Message) -> bool:
         """Take a health message, and tell whether it is the first sign of another bridge."""
@@ -34,7 +39,7 @@ class Twins:
             json.loads(message.payload)["instance"]
         except (ValueError, LookupError, TypeError, RecursionError):
             return False
-        known, self._heard_at = self._present(), time.monotonic()
+        known, self._heard_at = self.present, time.monotonic()
         if not known:
             _LOGGER.error(
                 "Another bridge uses the base topic %s. Both take its commands, and they overwrite "
@@ -42,6 +47,3 @@ class Twins:
                 self._base,
             )
         return not known
-
-    def _present(self) -> bool:
-        return time.monotonic() - self._heard_at < _GONE_AFTER

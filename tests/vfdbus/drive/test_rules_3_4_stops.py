@@ -51,6 +51,18 @@ async def test_no_start_outlives_a_later_stop(offset):
 
 
 @virtual
+async def test_the_log_tells_when_a_stop_has_arrived_after_all(caplog):
+    caplog.set_level("INFO")
+    async with bench() as b:
+        assert await b.send(run="off") == "ok"
+        b.wire.faults.drop_replies = 1
+        assert await b.send(run="off") == "unknown stop_unacknowledged"
+        b.wire.faults.drop_replies = 0
+        await asyncio.sleep(10)
+    assert caplog.text.count("has now acknowledged the stop") == 1
+
+
+@virtual
 async def test_a_start_after_a_stop_is_carried_out():
     async with bench() as b:
         await b.run_at(40)

@@ -196,7 +196,8 @@ class Stopper:
         if self.jogging or self._pending is not None:
             await asyncio.wait([self._hurry() or self.order()], timeout=_AT_SHUTDOWN)
         if self._pending is not None:
-            _LOGGER.error("%s has not acknowledged a stop", self._parts.bulletin.name)
+            name = self._parts.bulletin.name
+            _LOGGER.error("%s has not acknowledged a stop, so the motor may be running", name)
         self._pending = None
         self._settled.set()
         for task in self._tasks:
@@ -227,7 +228,7 @@ class Stopper:
 
     async def _deliver(self, stop: _Stop) -> Result:
         loop, bulletin = asyncio.get_running_loop(), self._parts.bulletin
-        tries = 0
+        tries, began = 0, loop.time()
         presence, fitted = self._parts.presence, False
         # For a drive that has stopped fitting, the stop is held in case it fits again.
         while loop.time() < stop.until and (fitted or presence.fits is not False):
@@ -236,6 +237,8 @@ class Stopper:
             echoes, deaf = self._parts.registers.line.echo_findings, self._ignores_us()
             if await self._send(stop, repeated=tries > 1 and stop.serves == self.orders):
                 self._clear()
+                if loop.time() - began > _ANSWER_WITHIN:  # Its sender was told `unknown`.
+                    _LOGGER.info("%s has now acknowledged the stop", bulletin.name)
                 if stop.serves < self.orders:  # The motor may have been started by hand since.
                     self._repeat(stop)
                 return await self._confirm(stop, echoes, deaf or self._ignores_us())
