@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from . import esphome
 from .terminal import BAD_USAGE, Failure
 
 if TYPE_CHECKING:
     from vfdbus import Profile
+    from vfdbus.line import Port
 
 _T = TypeVar("_T")
 
@@ -47,6 +49,15 @@ def checked(name: str, check: Callable[[str], _T], value: str) -> _T:
         return check(value)
     except ValueError as error:
         raise Failure(f"{name}: {error}", BAD_USAGE) from None
+
+
+def read_port(name: str) -> Port:
+    """Return the port, ready to be opened, or end the command."""
+    from ..config import fields
+
+    port = checked("PORT", fields.port, name)
+    esphome.load_for(port)
+    return port
 
 
 def read_profiles(files: Sequence[str] | None) -> Mapping[str, Profile]:

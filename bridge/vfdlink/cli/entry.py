@@ -4,12 +4,14 @@ import os
 import re
 import sys
 
+from . import esphome
 from .terminal import FAILED, Failure, describe_bug, prepare_streams, tell
 
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit with 0, 1 or 2."""
     prepare_streams()
+    esphome.hold_back()
     try:
         _dispatch([_harmless(argument) for argument in sys.argv[1:]])
     except Failure as failure:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import AsJson, Binary, PortName, ProfileFiles, checked, read_profiles
+from .arguments import AsJson, Binary, PortName, ProfileFiles, checked, read_port, read_profiles
 from .lifetime import run_loop, unless_ending
 from .terminal import BAD_USAGE, Failure, say, say_json, start_logging, tell
 
@@ -54,7 +54,7 @@ def command(
     start_logging(logging.CRITICAL)
     profiles = read_profiles(profile_files).values()
     scan = Scan(
-        checked("PORT", fields.port, port),
+        read_port(port),
         [(in_binary(profile) if binary else None) or profile for profile in profiles],
         USUAL_ADDRESSES if addresses is None else checked("--addresses", _addresses, addresses),
         None if baudrate is None else checked("--baudrate", fields.baudrate, baudrate),

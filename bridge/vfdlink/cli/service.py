@@ -1,14 +1,12 @@
 """The bridge as a process of its own."""
 
 import asyncio
-import contextlib
 import logging
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from importlib import import_module
-from typing import Any
 
+from . import esphome
 from .config_file import read_config
 from .lifetime import exit_within, run_loop
 from .systemd import logs_to_journal, supervised
@@ -35,16 +33,12 @@ def serve(file: str, *, debug: bool = False) -> None:
 
 async def _serve(file: str, ending: asyncio.Event) -> None:
     # Here, so that a signal during these slow imports is already handled.
-    _import_serialx_without_esphome()
-    from vfdbus.line import PortKind
-
     from ..bridge import Bridge
     from ..version import release
 
     config = read_config(file)
-    if any(line.port.kind is PortKind.ESPHOME for line in config.lines):
-        with contextlib.suppress(ImportError):  # The port's own error names what to install.
-            import_module("serialx.platforms.serial_esphome")
+    for line in config.lines:
+        esphome.load_for(line.port)
     _LOGGER.info("vfdlink %s serves %s under %s/", release(), file, config.mqtt.base_topic)
     threads = ThreadPoolExecutor(_THREADS_PER_LINE * len(config.lines), "port")
     asyncio.get_running_loop().set_default_executor(threads)
@@ -52,13 +46,3 @@ async def _serve(file: str, ending: asyncio.Event) -> None:
         await ending.wait()
     _LOGGER.info("The bridge has ended")
     exit_within(0.25)
-
-
-def _import_serialx_without_esphome() -> None:
-    """It would load ESPHome's client wherever that is installed: 10 MB, which few sites use."""
-    modules: dict[str, Any] = sys.modules
-    if modules.setdefault("aioesphomeapi", None) is None:
-        try:
-            import_module("serialx")
-        finally:
-            del modules["aioesphomeapi"]

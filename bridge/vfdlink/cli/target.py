@@ -16,7 +16,7 @@ from vfdbus.line import Port
 from vfdbus.text.schema import choice, integer
 
 from ..config import fields
-from .arguments import checked, read_profiles
+from .arguments import checked, read_port, read_profiles
 from .search import doubt, in_binary, search
 from .terminal import BAD_USAGE, Failure, tell
 
@@ -53,7 +53,7 @@ class Target:
             raise Failure("--binary: only the Sunfar protocol has a binary mode.", BAD_USAGE)
         addresses = partial(fields.address, profile=profile) if profile else _any_address
         target = cls(
-            checked("PORT", fields.port, port),
+            read_port(port),
             checked("--address", addresses, address),
             profile,
             None if baudrate is None else checked("--baudrate", fields.baudrate, baudrate),
