@@ -1,7 +1,9 @@
 """The bridge as a process of its own."""
 
 import asyncio
+import atexit
 import logging
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -29,6 +31,8 @@ def serve(file: str, *, debug: bool = False) -> None:
             raise
         _LOGGER.error("%s", failure)
         sys.exit(failure.status)
+    # Python would go on to free each object, which takes 0.3 s for 500 drives.
+    atexit.register(os._exit, 0)
 
 
 async def _serve(file: str, ending: asyncio.Event) -> None:
