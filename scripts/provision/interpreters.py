@@ -8,9 +8,14 @@ from .cache import CACHE, locked
 from .installer import uv
 from .steps import announce, attempt
 
+# What most users have. It is also half as fast again as an unoptimised build, such as pyenv's.
+_DEBIANS = Path("/usr/bin/python3.11")
+
 
 def oldest_supported() -> Path:
     """Return Python 3.11, or the running Python where that cannot be had."""
+    if _DEBIANS.exists():
+        return _DEBIANS
     if python := _find_or_fetch("3.11"):
         return python
     announce(f"Python 3.11 is not available; using {sys.version.split()[0]} in its place")

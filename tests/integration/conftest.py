@@ -1,6 +1,7 @@
 """Makes Home Assistant's pytest plugin load our integration and let it use loopback."""
 
 import asyncio.constants
+import traceback
 from collections.abc import AsyncIterator
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from vfdsim import SimLine, make_drive, serve_socket
 
 # The plugin runs the loop in debug mode. Noting a deep stack for each timer is half of the work.
 asyncio.constants.DEBUG_STACK_DEPTH = 1
+traceback.extract_stack.__defaults__ = (None, 1)  # For futures, which ignore that constant.
 
 
 @pytest.fixture(autouse=True)
