@@ -1,5 +1,7 @@
 """What every test shares: repeatable property tests, and the rigs."""
 
+import gc
+
 from hypothesis import HealthCheck, settings
 
 from tests.rigs.mosquitto import mosquitto
@@ -15,3 +17,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector's pauses short, or the simulator would answer too late."""
+    gc.freeze()

@@ -92,9 +92,7 @@ def ports(server):
     ports = {"plain": server.port}
     lines = ["allow_anonymous false", "password_file logins", "acl_file acl"]
     for name, settings in listeners.items():
-        while (port := server.spare_port()) in ports.values():
-            pass
-        ports[name] = port
+        port = ports[name] = server.spare_port()
         lines += [f"listener {port} {server.host}", *settings]
     server.start(*lines)
     return ports

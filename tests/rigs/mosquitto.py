@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import time
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -27,9 +28,12 @@ class Mosquitto:
         self._process: subprocess.Popen[bytes] | None = None
 
     def spare_port(self) -> int:
-        """A port for a further `listener` line."""
-        with socket.create_server((self.host, 0)) as probe:
-            return int(probe.getsockname()[1])
+        """A port for a further `listener` line. No other test gets it while the broker is down."""
+        holder = socket.socket()
+        weakref.finalize(self, holder.close)
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind((self.host, 0))
+        return int(holder.getsockname()[1])
 
     def start(self, *config: str) -> None:
         """Start with these extra lines of mosquitto.conf, or else with those of the last start."""
