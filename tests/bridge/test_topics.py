@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from tests.bridge.rig import until, writes
 from vfdbus import Drive, Line, load_profiles
 from vfdlink.bridge import drive_topics
+from vfdlink.bridge.batch import Batch
 from vfdsim import serve_pty, serve_socket
 
 
@@ -60,7 +61,7 @@ async def test_an_unchanged_state_is_repeated_within_a_minute(line, monkeypatch)
     assert drive_topics.REPEAT_AFTER + 10 < 60
     async with await serve_socket(line) as server, Line(server.url) as port:
         drive = Drive(port, load_profiles()["inovance_md380"], 1)
-        topics = drive_topics.DriveTopics(drive, Recorder(), "well")
+        topics = drive_topics.DriveTopics(drive, Recorder(), "well", Batch())
         await drive.read()
     published.clear()
     topics.publish()

@@ -9,6 +9,7 @@ from vfdbus import Drive, Line, Pump
 
 from ..config import Config
 from .advice import advise_at_first_contact
+from .batch import Batch
 from .broker import Broker
 from .commands import Commands, command_filter
 from .discovery import Discovery, discovery_filters
@@ -66,6 +67,7 @@ class Bridge:
 
     async def __aenter__(self) -> Self:
         memories = await self._store.open()
+        batch = Batch()
         for entry in self._config.lines:
             line = Line(entry.port, entry.settings)
             drives = self._lines[line] = []
@@ -83,7 +85,7 @@ class Bridge:
                 self._pumps.append(drive)
                 advise_at_first_contact(drive)
                 topic = f"{self._config.mqtt.base_topic}/{each.name}"
-                self._drives[each.name] = DriveTopics(drive, self._broker, topic)
+                self._drives[each.name] = DriveTopics(drive, self._broker, topic, batch)
                 self._discovery.add(self._drives[each.name])
         for topics in self._drives.values():
             topics.drive.start_polling(self._config.interval)

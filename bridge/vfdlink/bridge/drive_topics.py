@@ -8,6 +8,7 @@ from collections.abc import Callable
 from vfdbus import Drive, Event
 
 from ..state import stamped, state_of
+from .batch import Batch
 from .broker import Broker
 from .messages import Limits, encode, event_message, info_message, limits_of
 
@@ -25,13 +26,14 @@ RETAINED_LEAVES = ("availability", "state", "info")
 class DriveTopics:
     """Keeps a drive's retained topics true, and passes on its events."""
 
-    def __init__(self, drive: Drive, broker: Broker, topic: str) -> None:
+    def __init__(self, drive: Drive, broker: Broker, topic: str, batch: Batch) -> None:
         self.drive = drive
         self.topic = topic
         self.known_limits: dict[str, tuple[float, float]] = {}
         """The range that each number last had. It outlasts the drive's absence."""
         self.on_limits: Callable[[], None] | None = None
         self._broker = broker
+        self._batch = batch
         self._assumed = [feature for feature in drive.features if feature.assumed]
         self._limits: Limits | None = None
         self._state: dict[str, object] | None = None
@@ -92,8 +94,10 @@ class DriveTopics:
         self._broker.publish(f"{self.topic}/{leaf}", payload, retain=True, qos=qos)
 
     def _changed(self) -> None:
-        if self._broker.keeps_up or self.drive.online != self._online:
+        if self.drive.online != self._online:
             self.publish()
+        elif self._broker.keeps_up:
+            self._batch.call(self.publish)
 
     def _happened(self, event: Event) -> None:
         if event.type in ("fault", "fault_cleared"):  # The library logs the others itself.
