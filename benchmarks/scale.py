@@ -17,6 +17,14 @@ from . import rig
 
 _DRIVES_A_LINE = 25
 _DC_VOLTAGE = 0x1002
+_CASES = [
+    (2, 1, 9600, 1),
+    (20, 1, 9600, 1),
+    (20, 4, 9600, 1),
+    (2, 1, 115200, 1),
+    (20, 1, 115200, 1),
+    (20, 1, 115200, 2),
+]
 
 
 def _line(baudrate: int) -> SimLine:
@@ -30,7 +38,7 @@ def _line(baudrate: int) -> SimLine:
     return line
 
 
-async def measure(lines: int, bridges: int, baudrate: int, seconds: float) -> bool:
+async def measure(lines: int, bridges: int, baudrate: int, interval: float, seconds: float) -> bool:
     """Print one row, and tell whether it meets the targets."""
     loop = asyncio.get_running_loop()
     heard: dict[str, list[float]] = defaultdict(list)
@@ -48,7 +56,9 @@ async def measure(lines: int, bridges: int, baudrate: int, seconds: float) -> bo
             server = await stack.enter_async_context(await serve_pty(line))
             configs.append(rig.line_config(server.url, line, f"line{number}_pump"))
         usages = [
-            await stack.enter_async_context(rig.bridge(mosquitto, configs[n::bridges], f"site{n}"))
+            await stack.enter_async_context(
+                rig.bridge(mosquitto, configs[n::bridges], f"site{n}", interval)
+            )
             for n in range(bridges)
         ]
         drives = lines * _DRIVES_A_LINE
@@ -63,21 +73,22 @@ async def measure(lines: int, bridges: int, baudrate: int, seconds: float) -> bo
     spans = ([began, *(t for t in times if began < t < ended), ended] for times in heard.values())
     oldest = max(later - earlier for times in spans for earlier, later in itertools.pairwise(times))
     figures = (f"{oldest:.2f} s", f"{core:.1%}", f"{megabytes:.1f} MB")
-    rig.print_row(drives, lines, bridges, baudrate, *figures)
-    lean = core / bridges < 0.5 or baudrate > 9600  # The target is for the drives' factory rate.
-    return oldest < 3 and lean and megabytes < 100
+    rig.print_row(drives, lines, bridges, baudrate, f"{interval:g}", *figures)
+    return oldest < 3 and core / bridges < 0.5 and megabytes < 100
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=20)
-    parser.add_argument("--only", type=int, nargs=3, metavar=("LINES", "BRIDGES", "BAUD"))
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument(
+        "--only", type=int, nargs=4, metavar=("LINES", "BRIDGES", "BAUD", "INTERVAL")
+    )
     arguments = parser.parse_args()
-    cases = [(2, 1, 9600), (20, 1, 9600), (20, 4, 9600), (2, 1, 115200), (20, 1, 115200)]
-    rig.print_row("drives", "lines", "bridges", "baud", "oldest state", "of a core", "peak memory")
+    figures = ("oldest state", "of a core", "peak memory")
+    rig.print_row("drives", "lines", "bridges", "baud", "interval", *figures)
     met = [
-        asyncio.run(measure(lines, bridges, baudrate, arguments.seconds))
-        for lines, bridges, baudrate in ([arguments.only] if arguments.only else cases)
+        asyncio.run(measure(lines, bridges, baudrate, interval, arguments.seconds))
+        for lines, bridges, baudrate, interval in ([arguments.only] if arguments.only else _CASES)
     ]
     sys.exit(0 if all(met) else "A row misses a target: 3 s, half a core, 100 MB.")
 
