@@ -2,10 +2,14 @@
 
 import asyncio
 
+import pytest
+
 from tests.vfdbus.bench import MD380, STOP, bench, is_write, line_on, now, requests, until, virtual
 from vfdbus import Drive, load_profiles
-from vfdbus.line import Job
-from vfdbus.protocols import Read
+from vfdbus.errors import NoReply
+from vfdbus.line import Job, Priority
+from vfdbus.protocols import Read, Write
+from vfdbus.protocols.sunfar import Sunfar
 from vfdsim import SimLine, make_drive
 
 SUNFAR = {"model": "sunfar_c320", "settings": (9600, "8E1")}
@@ -190,3 +194,39 @@ async def test_the_reply_to_an_earlier_lines_last_request_costs_no_stop():
     async with line_on(wire) as new, Drive(new, load_profiles()[MD380], 1) as drive:
         assert (await drive.command({"run": "off"})).status == "ok"
     assert not any(frame.collided for frame in wire.log)
+
+
+@virtual
+async def test_a_stop_is_sent_again_if_another_read_has_seen_the_drive_ignore_it():
+    async with bench(interval=60) as b:
+        assert await b.send(setpoint=40, run="on") == "ok"
+        b.sim.set("P0-02", 0)
+        looks = []
+
+        def obey_from_the_second_look_on(data):
+            looks.extend([data] * (data[1:4] == bytes.fromhex("03 f002")))
+            if len(looks) == 2:
+                b.sim.set("P0-02", 2)
+
+        b.wire.on_request = obey_from_the_second_look_on
+        results = await asyncio.gather(b.later(command="reset"), b.later(run="off"))
+        assert results == ["rejected not_set_up", "ok"]
+        assert not b.sim.run_command
+
+
+@pytest.mark.parametrize("pause", [0.1, 0.3])
+@virtual
+async def test_a_reads_late_reply_does_not_settle_what_a_stop_is_owed(pause):
+    wire = SimLine([make_drive("sunfar_c320")], 9600, "8E1")
+    protocol = Sunfar()
+    read = Job(Read(1, 0x1000), protocol)
+    async with line_on(wire) as line:
+        wire.faults.late, wire.faults.late_by = 1, 1.0
+        with pytest.raises(NoReply):
+            await line.submit(read)
+        await asyncio.sleep(pause)
+        with pytest.raises(NoReply):
+            await line.submit(Job(Write(1, *SUNFAR_STOP), protocol, Priority.STOP))
+        wire.faults.drop_requests = 1
+        with pytest.raises(NoReply):
+            await line.submit(read)

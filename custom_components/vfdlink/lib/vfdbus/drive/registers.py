@@ -49,6 +49,8 @@ class Registers:
         self.acknowledged: dict[str, float] = {}
         """Numbers that cannot be read back, for as long as the drive has surely had power."""
         self.answers = 0
+        self.deaf_reads = 0
+        """How many reads have shown that the drive is not set up to obey commands."""
         self.layout = 0
         """Grows whenever `plan` may give other blocks than before."""
         self._cuts: set[int] = set()
@@ -155,3 +157,6 @@ class Registers:
             self.read_at.update(dict.fromkeys(answer.values, asyncio.get_running_loop().time()))
             self.overwritten.difference_update(answer.values)
             self.refused.pop(block[0], None)
+            for need in self.profile.command_needs:
+                if answer.values.get(need.parameter.register, need.value) != need.value:
+                    self.deaf_reads += 1

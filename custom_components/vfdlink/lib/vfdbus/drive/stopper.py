@@ -40,6 +40,15 @@ class _Stop:
     """The stop for the orders that came too late for this one."""
 
 
+@dataclass(frozen=True)
+class _Before:
+    """What was known when a stop went out."""
+
+    echo_findings: int
+    deaf_reads: int
+    deaf: bool
+
+
 _Pending = tuple[_Stop, asyncio.Task[Result]]
 
 
@@ -234,14 +243,15 @@ class Stopper:
         while loop.time() < stop.until and (fitted or presence.fits is not False):
             fitted |= bool(presence.fits)
             tries += 1
-            echoes, deaf = self._parts.registers.line.echo_findings, self._ignores_us()
+            registers = self._parts.registers
+            before = _Before(registers.line.echo_findings, registers.deaf_reads, self._ignores_us())
             if await self._send(stop, repeated=tries > 1 and stop.serves == self.orders):
                 self._clear()
                 if loop.time() - began > _ANSWER_WITHIN:  # Its sender was told `unknown`.
                     _LOGGER.info("%s has now acknowledged the stop", bulletin.name)
                 if stop.serves < self.orders:  # The motor may have been started by hand since.
                     self._repeat(stop)
-                return await self._confirm(stop, echoes, deaf or self._ignores_us())
+                return await self._confirm(stop, before)
             await stop.alarm.sleep_until(
                 loop.time() + (_BETWEEN_TRIES if tries >= _QUICK_TRIES else 0.05)
             )
@@ -283,7 +293,7 @@ class Stopper:
             return False
         return answered and kind == stop.kind
 
-    async def _confirm(self, stop: _Stop, echoes: int, deaf: bool) -> Result:
+    async def _confirm(self, stop: _Stop, before: _Before) -> Result:
         """The stop is acknowledged. Find out whether the drive is set up to obey it."""
         parts, now, starts = self._parts, asyncio.get_running_loop().time(), self._starts
         notice = parts.bulletin.notice
@@ -302,7 +312,9 @@ class Stopper:
             read = False
         # What we took for the acknowledgement may have been our own echo. And a drive that obeys
         # now, but did not before, may have been switched over only after the stop.
-        doubted = parts.registers.line.echo_findings != echoes or (deaf and not self._ignores_us())
+        echoed = parts.registers.line.echo_findings != before.echo_findings
+        was_deaf = before.deaf or parts.registers.deaf_reads != before.deaf_reads
+        doubted = echoed or (was_deaf and not self._ignores_us())
         if doubted and starts == self._starts:
             stop.serves = 0
             self._repeat(stop)

@@ -168,7 +168,7 @@ class RtuLink(StreamLink):
             if current is not None and current.protocol.find(current.request, frame):
                 continue  # It may be either one's. The line decides what to believe.
             alike = self.ledger.of_drive if isinstance(found.reply, Refusal) else self.ledger.rivals
-            if len(alike(job)) > 1 or frame == job.protocol.encode(job.request):
+            if set(alike(job)) - {debt} or frame == job.protocol.encode(job.request):
                 continue  # It may be another debt's, and a copy of the request may be a slow echo.
             self._note_received(frame)
             self._buffer = self._buffer[: found.start] + self._buffer[found.end :]
