@@ -84,11 +84,14 @@ def _stop_is_wanted(history: History, write: Write) -> bool:
     sent = write.sent
     start = next((w for w in reversed(history.writes) if w.act in MOTIONS and w.sent < sent), None)
     level = "run" in history.model.orders.values()
+    renewed = sent.time
     for order in reversed(history.orders):
         if order.asked > sent or order.status == "rejected":
             continue
-        if sent.time > order.asked.time + GIVE_UP + _LAST_TRY + EXPIRY + _jog(order):
+        if renewed > order.asked.time + GIVE_UP + _LAST_TRY + EXPIRY + _jog(order):
             break
+        if order.stop:  # It joins an earlier, harder stop, and begins that one's time anew.
+            renewed = order.asked.time
         if order.stop and (write.act in ("stop", "end_jog") or order.stop != "stop"):
             if start is None or start.sent < order.asked or start.refused:
                 return True

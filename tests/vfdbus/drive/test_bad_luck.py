@@ -230,3 +230,44 @@ async def test_a_reads_late_reply_does_not_settle_what_a_stop_is_owed(pause):
         wire.faults.drop_requests = 1
         with pytest.raises(NoReply):
             await line.submit(read)
+
+
+@virtual
+async def test_a_stop_is_sent_again_if_only_silence_follows_what_may_be_its_echo():
+    async with bench(interval=60) as b:
+        assert await b.send(setpoint=40, run="on") == "ok"
+        faults = b.wire.faults
+        faults.echo, faults.drop_requests = True, 1
+        b.wire.on_request = lambda _: setattr(faults, "echo", False)
+        assert (await b.send(run="off")).startswith("unknown")
+        faults.drop_requests = 0
+        await until(lambda: not b.sim.run_command)
+
+
+@virtual
+async def test_a_drive_that_answers_only_writes_is_not_stopped_without_end():
+    async with bench() as b:
+        faults = b.wire.faults
+        b.wire.on_request = lambda data: setattr(faults, "drop_requests", not is_write(data))
+        for _ in range(2):
+            b.sim.writes.clear()
+            assert await b.send(run="off") == "unknown unconfirmed"
+            await asyncio.sleep(60)
+            assert b.sim.writes == [STOP, STOP]
+
+
+@virtual
+async def test_an_alarm_at_a_drives_return_shows_no_reading_from_before():
+    async with bench() as b:
+        await b.run_at(40)
+        assert await b.send(run="off") == "ok"
+        b.wire.faults.drop_requests = 1
+        await until(lambda: not b.drive.online)
+        b.sim.keypad_start()
+        b.sim.forced[0x1001] = 1234
+        await asyncio.sleep(60)
+        shown = set()
+        b.drive.on_change(lambda: shown.add(b["frequency"]))
+        b.wire.faults.drop_requests = 0
+        await until(lambda: "still_running" in b.drive.problems)
+        assert shown - {None} == {12.34}

@@ -170,6 +170,7 @@ async def test_nothing_is_written_to_a_read_only_absent_or_jogging_drive():
         assert await b.send(jog=5) == "ok"
         assert await refusal(Keypad(b.drive).set({"P0-02": 0})) == "parameters_stop_pending"
         await b.drive.settled()
+        await asyncio.sleep(1)  # The reads that confirm the stop.
         await b.switch_off()
         assert await refusal(Keypad(b.drive).set({"P0-17": 3})) == "no_answer"
 

@@ -218,6 +218,8 @@ class Drive:
     def _publish(self) -> None:
         parts = self._parts
         if not self.online:
+            # An alarm at the drive's return calls the listeners before the new readings stand.
+            self._readings = dict.fromkeys(self.keys)
             self._derive(None)
             parts.bulletin.changed()
             return

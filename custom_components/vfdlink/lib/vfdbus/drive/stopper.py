@@ -65,6 +65,7 @@ class Stopper:
         self._settled = asyncio.Event()
         self._settled.set()
         self._starts = 0
+        self._repeated_blind: tuple[int, int] | None = None  # At which `orders` and `_starts`.
         self.orders = 0
         """Grows with each stop that is asked for, so that a start can tell that one followed."""
         self.heading: str | None = None
@@ -315,6 +316,9 @@ class Stopper:
         echoed = parts.registers.line.echo_findings != before.echo_findings
         was_deaf = before.deaf or parts.registers.deaf_reads != before.deaf_reads
         doubted = echoed or (was_deaf and not self._ignores_us())
+        # Without a read, an echo cannot be ruled out. Once more is enough: reads may never work.
+        if not read and self._repeated_blind != (self.orders, starts):
+            self._repeated_blind, doubted = (self.orders, starts), True
         if doubted and starts == self._starts:
             stop.serves = 0
             self._repeat(stop)
