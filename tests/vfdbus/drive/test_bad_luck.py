@@ -4,7 +4,18 @@ import asyncio
 
 import pytest
 
-from tests.vfdbus.bench import MD380, STOP, bench, is_write, line_on, now, requests, until, virtual
+from tests.vfdbus.bench import (
+    MD320,
+    MD380,
+    STOP,
+    bench,
+    is_write,
+    line_on,
+    now,
+    requests,
+    until,
+    virtual,
+)
 from vfdbus import Drive, load_profiles
 from vfdbus.errors import NoReply
 from vfdbus.line import Job, Priority
@@ -271,3 +282,13 @@ async def test_an_alarm_at_a_drives_return_shows_no_reading_from_before():
         b.wire.faults.drop_requests = 0
         await until(lambda: "still_running" in b.drive.problems)
         assert shown - {None} == {12.34}
+
+
+@pytest.mark.parametrize("setpoint", [0, 20])
+@virtual
+async def test_slowing_to_a_lower_setpoint_is_no_proof_of_a_stop(setpoint):
+    async with bench(model=MD320) as b:
+        await b.run_at(40)
+        b.sim.set("F0-02", 0)
+        assert await b.send(run="off", setpoint=setpoint) == "failed ignored"
+        assert b.sim.run_command

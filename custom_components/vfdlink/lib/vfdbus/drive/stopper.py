@@ -17,6 +17,7 @@ from ..profiles.schema import STOPS
 from .parts import Parts, registers_of
 from .registers import Terms
 from .result import Result, Status
+from .slowing import slows
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -308,7 +309,7 @@ class Stopper:
         try:
             await parts.registers.refresh(registers_of(needs) | parts.status_registers(), terms)
             unmet = parts.values.unmet(needs)
-            slowing = bool(unmet and unmet.need.parameter.assumed and await self._slows(terms))
+            slowing = bool(unmet and unmet.need.parameter.assumed and await slows(parts, terms))
         except VfdError:
             read = False
         # What we took for the acknowledgement may have been our own echo. And a drive that obeys
@@ -330,14 +331,3 @@ class Stopper:
         if slowing:
             return Result(Status.OK, warning=notice("may_ignore", **unmet.details))
         return Result(Status.FAILED, notice("ignored", **unmet.details))
-
-    async def _slows(self, terms: Terms) -> bool:
-        """Where the set-up parameters are only assumed, the motor itself has the last word."""
-        parts, seen = self._parts, []
-        for _ in range(6):
-            await parts.registers.refresh(parts.behind("frequency", "state"), terms)
-            seen.append(parts.values.number("frequency") or 0.0)
-            if not parts.values.running() or seen[-1] < seen[0] - 0.2:
-                return True
-            await asyncio.sleep(0.25)
-        return False
