@@ -292,3 +292,31 @@ async def test_slowing_to_a_lower_setpoint_is_no_proof_of_a_stop(setpoint):
         b.sim.set("F0-02", 0)
         assert await b.send(run="off", setpoint=setpoint) == "failed ignored"
         assert b.sim.run_command
+
+
+def cut_power_after_the_stop(b):
+    b.wire.on_request = lambda _: b.sim.writes and b.sim.power_off()
+
+
+@virtual
+async def test_a_stop_that_is_sent_again_keeps_to_its_ten_minutes():
+    async with bench() as b:
+        b.wire.faults.drop_requests, asked = 1, now()
+        await b.send(run="off")
+        await asyncio.sleep(300)
+        cut_power_after_the_stop(b)
+        b.wire.faults.drop_requests = 0
+        await until(lambda: "stop_given_up" in b.drive.problems, 700)
+        assert b.sim.writes == [STOP]
+        assert 600 <= now() - asked < 605
+
+
+@virtual
+async def test_an_acknowledgement_that_cannot_be_an_echo_ends_a_stop():
+    async with bench(**SUNFAR) as b:
+        cut_power_after_the_stop(b)
+        assert await b.send(run="off") == "unknown unconfirmed"
+        b.wire.on_request = None
+        await b.switch_on()
+        await asyncio.sleep(10)
+        assert b.sim.writes == [SUNFAR_STOP]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ..errors import ConnectionLost, DamagedReply, NoReply, Refused
-from ..line import Job, Line, Priority
+from ..line import Job, Line, PortKind, Priority
 from ..profiles import Profile
 from ..protocols import PROTOCOLS, Read, Reason, Request, Words, Write, Written
 from .blocks import Block, plan
@@ -88,6 +88,12 @@ class Registers:
             self.overwritten.add(register)
 
         await self.ask(Write(self.address, register, value), terms, going)
+
+    def echo_would_pass(self, register: int, value: int) -> bool:
+        """Tell whether an echo of this write would be taken for its acknowledgement."""
+        write = Write(self.address, register, value)
+        alike = self.protocol.find(write, self.protocol.encode(write)) is not None
+        return alike and self.line.port.kind is not PortKind.MODBUS
 
     async def ask(
         self, request: Request, terms: Terms, permit: Callable[[], None] | None = None

@@ -124,12 +124,12 @@ class Stopper:
             task.add_done_callback(self._tasks.discard)
             self._pending = stop, task
         stop, task = self._pending
-        stop.until = loop.time() + within
+        stop.until = max(stop.until, loop.time() + within)
         stop.kind = max(kind, stop.kind, key=STOPS.index)
         stop.alarm.ring()
         self._settled.clear()
         if save:
-            self._owe(stop.kind, within)
+            self._owe(stop.kind, stop.until - loop.time())
         return task
 
     def demand(self, *, save: bool = True) -> asyncio.Task[Result]:
@@ -264,7 +264,8 @@ class Stopper:
         return Result(Status.FAILED, bulletin.notice("stop_given_up"))
 
     def _repeat(self, stop: _Stop) -> None:
-        self.order(stop.kind)
+        left = stop.until - asyncio.get_running_loop().time()
+        self.order(stop.kind, max(left, _ANSWER_WITHIN))
         stop.successor = self._pending
 
     def _ignores_us(self) -> bool:
@@ -318,7 +319,9 @@ class Stopper:
         was_deaf = before.deaf or parts.registers.deaf_reads != before.deaf_reads
         doubted = echoed or (was_deaf and not self._ignores_us())
         # Without a read, an echo cannot be ruled out. Once more is enough: reads may never work.
-        if not read and self._repeated_blind != (self.orders, starts):
+        step = parts.profile.commands[stop.kind][-1]
+        blind = not read and parts.registers.echo_would_pass(step.register, step.value)
+        if blind and self._repeated_blind != (self.orders, starts):
             self._repeated_blind, doubted = (self.orders, starts), True
         if doubted and starts == self._starts:
             stop.serves = 0
